@@ -1,0 +1,128 @@
+"""Detection efficiency: the chance that the pipeline reports a transit of a given MES."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from functools import cache
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from occ.errors import OccError
+
+# Nodes are even in MES / (MES + MES_PIVOT): dense at the threshold, yet reaching any MES.
+MES_PIVOT = 16.0
+INTERVALS = 2048
+_POSITION = np.minimum(np.arange(INTERVALS + 1), INTERVALS - 0.5) / INTERVALS
+MES_NODES = MES_PIVOT * _POSITION / (1 - _POSITION)
+
+# Hsu et al. (2019): fewest transits, then the gamma distribution's shape and scale, and the plateau.
+_DR25_ROWS = (
+    (3, 33.3884, 0.264472, 0.699093),
+    (4, 32.886, 0.269577, 0.768366),
+    (5, 31.5196, 0.282741, 0.833673),
+    (6, 30.9919, 0.286979, 0.859865),
+    (7, 30.1906, 0.294688, 0.875042),
+    (10, 31.6342, 0.279425, 0.886144),
+    (19, 32.6448, 0.268898, 0.889724),
+    (37, 27.8185, 0.32432, 0.945075),
+)
+NAMES = ("dr25", "dr25-unvetted", "q1q16", "hsu2018", "normal", "fressin")
+
+
+@dataclass(frozen=True)
+class Efficiency:
+    """An efficiency curve, tabulated once. Make one with `named`, `from_table` or `from_function`."""
+
+    name: str
+    _fewest_transits: tuple[int, ...] = field(repr=False)
+    _rows: tuple[tuple[float, ...], ...] = field(repr=False)
+
+    @staticmethod
+    def named(name: str) -> Efficiency:
+        """One of dr25, dr25-unvetted, q1q16, hsu2018, normal and fressin."""
+        if name not in NAMES:
+            raise OccError(f"There is no efficiency named {name!r}. Choose from {', '.join(NAMES)}.")
+        return _named(name)
+
+    @staticmethod
+    def from_table(mes: ArrayLike, probability: ArrayLike) -> Efficiency:
+        """Join the points with straight lines: zero under the first MES, constant past the last."""
+        x, y = np.asarray(mes, dtype=float), np.asarray(probability, dtype=float)
+        if x.ndim != 1 or x.shape != y.shape or x.size < 2:
+            raise OccError("An efficiency table needs two or more rows, each with a MES and a probability.")
+        if not (np.isfinite(x).all() and x[0] >= 0 and (np.diff(x) > 0).all()):
+            raise OccError("An efficiency table's MES must start at 0 or more and rise from row to row.")
+        _check_probabilities(x, y)
+        return _custom(np.interp(MES_NODES, x, y, left=0.0))
+
+    @staticmethod
+    def from_function(function: Callable[[float], float]) -> Efficiency:
+        """Tabulate a function that takes one MES and returns a probability."""
+        with np.errstate(over="ignore", divide="ignore"):
+            return _custom(np.array([float(function(mes)) for mes in MES_NODES]))
+
+    def __call__(self, mes: ArrayLike, transits: ArrayLike = np.inf) -> NDArray[np.float64]:
+        """The efficiency. A fractional number of transits mixes its two whole neighbours."""
+        starts, table = self._arrays()
+        row = np.clip(np.asarray(transits, dtype=float)[..., None] - (starts[1:] - 1), 0, 1).sum(axis=-1)
+        shares = (np.maximum(1 - abs(row - index), 0) for index in range(len(table)))
+        curves = (np.interp(np.asarray(mes, dtype=float), MES_NODES, values) for values in table)
+        return np.asarray(sum(share * curve for share, curve in zip(shares, curves, strict=True)))
+
+    def _arrays(self) -> tuple[NDArray[np.float64], NDArray[np.float64]]:
+        return np.array(self._fewest_transits, dtype=float), np.array(self._rows)
+
+    def _to_json(self) -> Any:
+        return self.name if self.name in NAMES else {"table": list(self._rows[0])}
+
+
+def as_efficiency(value: Any) -> Efficiency:
+    """Take a name, a function of MES, a pair of columns, or what `Efficiency._to_json` returned."""
+    if isinstance(value, Efficiency):
+        return value
+    if isinstance(value, str):
+        return Efficiency.named(value)
+    if isinstance(value, dict) and np.shape(value.get("table", ())) == MES_NODES.shape:
+        return _custom(np.array(value["table"], dtype=float))
+    if callable(value):
+        return Efficiency.from_function(value)
+    if isinstance(value, tuple | list) and len(value) == 2:
+        return Efficiency.from_table(*value)
+    raise OccError("An efficiency is a name, a function of MES, or a pair (MES values, probabilities).")
+
+
+def _check_probabilities(mes: NDArray[np.float64], probability: NDArray[np.float64]) -> None:
+    bad = np.flatnonzero(~((probability >= 0) & (probability <= 1)))
+    if bad.size:
+        raise OccError(
+            f"The efficiency at MES {mes[bad[0]]:g} is {probability[bad[0]]:g}. "
+            "Give probabilities between 0 and 1, not per cent."
+        )
+
+
+def _custom(values: NDArray[np.float64]) -> Efficiency:
+    _check_probabilities(MES_NODES, values)
+    return Efficiency("custom", (0,), (tuple(values.tolist()),))
+
+
+@cache
+def _named(name: str) -> Efficiency:
+    from scipy.special import gammainc, ndtr
+
+    def gamma_cdf(shape: float, scale: float, offset: float = 0.0) -> NDArray[np.float64]:
+        return gammainc(shape, np.maximum(MES_NODES - offset, 0) / scale)
+
+    if name == "dr25":
+        rows = [plateau * gamma_cdf(shape, scale) for _, shape, scale, plateau in _DR25_ROWS]
+        return Efficiency(name, tuple(row[0] for row in _DR25_ROWS), tuple(tuple(r.tolist()) for r in rows))
+    curve = {
+        "dr25-unvetted": 0.940 * gamma_cdf(30.87, 0.271),
+        "q1q16": gamma_cdf(4.65, 0.98, offset=4.1),
+        "hsu2018": gamma_cdf(4.65, 0.98, offset=7.1),
+        "normal": ndtr(MES_NODES - 7.1),
+        "fressin": np.clip((MES_NODES - 6) / 10, 0, 1),
+    }[name]
+    return Efficiency(name, (0,), (tuple(curve.tolist()),))

@@ -1,0 +1,114 @@
+"""The assumptions of the forward model, as one value."""
+
+from __future__ import annotations
+
+import dataclasses
+import math
+from dataclasses import dataclass
+from numbers import Integral, Real
+from typing import Any, Literal
+
+from occ.efficiency import Efficiency, as_efficiency
+from occ.errors import OccError
+
+_NAMED: dict[str, dict[str, Any]] = {
+    "dr25": {"efficiency": "dr25"},
+    "q1q16": {"efficiency": "q1q16", "depth_factor": 0.84},
+    "hsu2018": {
+        "efficiency": "hsu2018",
+        "stellar_errors": False,
+        "cdpp": "white",
+        "min_transits": 0.0,
+        "window": "hsu2018",
+        "noise": "period_scatter",
+        "neighbours": False,
+        "max_planets": 10,
+        "radius_ratio_from": "depth",
+    },
+}
+NAMES = tuple(_NAMED)
+_CHOICES: dict[str, tuple[Any, ...]] = {
+    "stellar_errors": (True, False),
+    "neighbours": (True, False),
+    "cdpp": ("interpolated", "white"),
+    "window": ("at_least_three", "hsu2018", "none"),
+    "noise": ("price_rogers", "period_scatter", "none"),
+    "radius_ratio_from": ("fit", "depth"),
+}
+_RANGES = {
+    "depth_factor": (0.01, 10.0),
+    "cdpp_slope": (-1.0, 0.0),
+    "min_transits": (0.0, math.inf),
+    "eccentricity_scale": (0.0, 0.5),
+    "exposure_days": (1e-6, 0.5),
+}
+
+
+@dataclass(frozen=True, kw_only=True)
+class Model:
+    """How planets become candidates. Start from `Model.named`, and change any field with `replace`."""
+
+    name: str
+    efficiency: Efficiency
+    stellar_errors: bool = True
+    depth_factor: float = 1.0
+    cdpp: Literal["interpolated", "white"] = "interpolated"
+    cdpp_slope: float = -0.35
+    min_transits: float = 3.0
+    window: Literal["at_least_three", "hsu2018", "none"] = "at_least_three"
+    noise: Literal["price_rogers", "period_scatter", "none"] = "price_rogers"
+    neighbours: bool = True
+    max_planets: int | None = None
+    radius_ratio_from: Literal["fit", "depth"] = "fit"
+    eccentricity_scale: float = 0.03
+    exposure_days: float = 0.0188
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "efficiency", as_efficiency(self.efficiency))
+        for field, choices in _CHOICES.items():
+            value = getattr(self, field)
+            if value not in choices:
+                raise OccError(f"The model's {field} is {value!r}. Choose from {choices}.")
+            object.__setattr__(self, field, choices[choices.index(value)])
+        for field, (low, high) in _RANGES.items():
+            value = getattr(self, field)
+            if not (isinstance(value, Real) and low <= float(value) <= high):
+                raise OccError(f"The model's {field} is {value!r}. Give a number from {low:g} to {high:g}.")
+            object.__setattr__(self, field, float(value))
+        if self.max_planets is not None:
+            if not (isinstance(self.max_planets, Integral) and self.max_planets >= 1):
+                raise OccError("The model's max_planets must be a whole number from 1 up, or None.")
+            object.__setattr__(self, "max_planets", int(self.max_planets))
+
+    @staticmethod
+    def named(name: str) -> Model:
+        """One of dr25, q1q16 and hsu2018."""
+        if name not in NAMES:
+            raise OccError(f"There is no model named {name!r}. Choose from {', '.join(NAMES)}.")
+        return Model(name=name, **_NAMED[name])
+
+    def replace(self, **changes: Any) -> Model:
+        """A copy with some fields changed. `efficiency` may be a name, a function or a pair of columns."""
+        known = [field.name for field in dataclasses.fields(self)]
+        for field in changes:
+            if field not in known:
+                raise OccError(f"A model has no field {field!r}. Its fields are {', '.join(known)}.")
+        return dataclasses.replace(self, **changes)
+
+    def __str__(self) -> str:
+        if self.name not in NAMES:
+            return self.name
+        original = vars(Model.named(self.name))
+        changed = [
+            f"{field}={value.name if isinstance(value, Efficiency) else value}"
+            for field, value in vars(self).items()
+            if value != original[field]
+        ]
+        return f"{self.name} with {', '.join(changed)}" if changed else self.name
+
+    def _to_json(self) -> dict[str, Any]:
+        return {**vars(self), "efficiency": self.efficiency._to_json()}
+
+
+def as_model(value: Model | str) -> Model:
+    return value if isinstance(value, Model) else Model.named(value)
