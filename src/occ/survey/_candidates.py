@@ -1,0 +1,233 @@
+"""From a candidate table to the selected candidates, with their radii."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from occ.errors import OccError
+from occ.model import Model
+from occ.survey import _dispositions
+from occ.survey._checks import check_unit, first_repeat
+from occ.survey._columns import Columns
+from occ.survey._identifiers import Identifiers, locate
+from occ.survey._ledger import Cut, Ledger
+from occ.survey._stars import Stars
+
+Floats = NDArray[np.float64]
+EARTH_RADII_PER_SOLAR = 6.957e8 / 6.3781e6
+_SIZE_UNITS = {"radius_ratio": "fraction", "planet_radius": "earthRad", "depth": "ppm"}
+_ARCHIVE_RATIO = "koi_prad / koi_srad"
+# Where a radius ratio comes from, best first.
+_PREFERENCE = {
+    "fit": ("radius_ratio", _ARCHIVE_RATIO, "planet_radius", "depth"),
+    "depth": ("depth", "radius_ratio", _ARCHIVE_RATIO, "planet_radius"),
+}
+
+
+@dataclass(frozen=True)
+class Planets:
+    """Every row of a candidate table, in our units. No model or star table has touched it."""
+
+    label: str
+    star_ids: Identifiers
+    names: NDArray[np.object_]
+    period_days: Floats
+    sizes: dict[str, Floats]
+    headers: dict[str, str]
+    rejections: NDArray[np.object_] | None
+    warnings: tuple[str, ...]
+
+
+@dataclass(frozen=True)
+class Candidates:
+    frame: pd.DataFrame
+    cuts: tuple[Cut, ...]
+    left_out: pd.DataFrame
+    warnings: tuple[str, ...]
+
+
+def parse_planets(columns: Columns) -> Planets:
+    label, warnings = columns.label, list(columns.table.warnings)
+    if "weight" in columns:
+        raise OccError(
+            f"There is a weight column in {label}, so it is a probabilistic catalogue: its rows are planets "
+            "that might be detected, not candidates. Give an observed catalogue, or remove the column if "
+            "every row is a detection."
+        )
+    columns.require("star_id", "period")
+    sizes = {name: columns.numbers(name, unit) for name, unit in _SIZE_UNITS.items() if name in columns}
+    headers = {name: columns.header(name) for name in ("period", *sizes)}
+    if "koi_prad" in columns and "koi_srad" in columns:
+        host_radius = _positive(columns.numbers("koi_srad", "solRad")) * EARTH_RADII_PER_SOLAR
+        sizes[_ARCHIVE_RATIO] = columns.numbers("koi_prad", "earthRad") / host_radius
+    if not sizes:
+        raise columns.missing(
+            "the size: radius_ratio, koi_ror, depth, radius, or koi_prad with koi_srad", "radius_ratio"
+        )
+    ids = columns.identifiers()
+    names = columns.text("name")
+    _check_names_unique(ids, names, label)
+    for row in np.flatnonzero(names == "").tolist():
+        names[row] = f"{ids.values[row] if ids.present[row] else 'no star'} (row {row + 1})"
+    period_days = columns.numbers("period", "day")
+    rejections = _dispositions.rejections(columns, warnings)
+    return Planets(label, ids, names, period_days, sizes, headers, rejections, tuple(warnings))
+
+
+def select_candidates(planets: Planets, stars: Stars, model: Model, *, simulated: bool) -> Candidates:
+    """With `simulated`, the table may be empty or extreme, and losing rows is routine."""
+    label, warnings = planets.label, list(planets.warnings)
+    ledger = Ledger("candidates", planets.names)
+    if planets.rejections is not None:
+        for reason in _dispositions.REJECTIONS:
+            ledger.keep(planets.rejections != reason, reason)
+    invalid = ledger.keep(planets.star_ids.present, "no star identifier")
+    host = _hosts(planets, stars)
+    ledger.keep(host >= 0, "host is not a selected star", always_list=True)
+    invalid += ledger.keep(np.isfinite(_positive(planets.period_days)), "no valid period")
+
+    host_radius = stars.frame["radius"].to_numpy()[host] * EARTH_RADII_PER_SOLAR
+    ratio, radius = _sizes(planets, host_radius, ledger.kept, model, warnings, check=not simulated)
+    invalid += ledger.keep(np.isfinite(ratio), "no positive radius ratio or depth")
+    kept = ledger.kept
+    _check_orbits_unique(planets, host, ratio, kept)
+    if not simulated:
+        if not kept.any():
+            raise OccError(
+                f"No candidate in {label} is selected. {ledger.account()} Check those columns, --teff and --logg."
+                if len(kept)
+                else f"There are no candidates in {label}, only a header. Export the table again."
+            )
+        _check_periods(planets, stars.frame["span"].to_numpy()[host], kept, model, warnings)
+        if invalid:
+            warnings.append(
+                f"In {label}, {invalid:,} candidates are left out for a missing or impossible value."
+            )
+    frame = pd.DataFrame(
+        {
+            "name": planets.names[kept],
+            "star_id": stars.frame["star_id"].array[host[kept]],
+            "host": host[kept].astype(np.int64),
+            "period": planets.period_days[kept],
+            "radius_ratio": ratio[kept],
+            "radius": radius[kept],
+        }
+    )
+    return Candidates(frame, tuple(ledger.cuts), ledger.left_out(), tuple(warnings))
+
+
+def _positive(values: Floats) -> Floats:
+    return np.where(np.isfinite(values) & (values > 0), values, np.nan)
+
+
+def _hosts(planets: Planets, stars: Stars) -> NDArray[np.intp]:
+    ids = planets.star_ids
+    if ids.catalogue and stars.catalogue and ids.catalogue != stars.catalogue:
+        raise OccError(
+            f"The stars in {stars.label} have {stars.catalogue} numbers, but the hosts in {planets.label} have "
+            f"{ids.catalogue} numbers. Use the same identifiers in both tables."
+        )
+    host = locate(ids, stars.keys, stars.catalogue)
+    if ids.present.any() and (host < 0).all():
+        named = {str(value) for value in ids.values[ids.present].tolist()}
+        if named.isdisjoint(stars.left_out["id"].tolist()):
+            raise OccError(
+                f"No candidate in {planets.label} matches any star in {stars.label}. Its hosts look like "
+                f"{ids.values[ids.present][0]}, and the stars like {stars.frame['star_id'].iloc[0]}. Give the "
+                "two tables of one survey, and choose their identifiers with --column star_id=NAME."
+            )
+    return host
+
+
+def _sizes(
+    planets: Planets,
+    host_radius: Floats,
+    kept: NDArray[np.bool_],
+    model: Model,
+    warnings: list[str],
+    *,
+    check: bool,
+) -> tuple[Floats, Floats]:
+    """Each row's radius ratio, and its radius in Earth radii."""
+    ratio, radius = np.full(len(kept), np.nan), np.full(len(kept), np.nan)
+    for source in _PREFERENCE[model.radius_ratio_from]:
+        if source not in planets.sizes:
+            continue
+        values = _positive(planets.sizes[source])
+        rows = kept & np.isnan(ratio) & np.isfinite(values)
+        if not rows.any():
+            continue
+        header = planets.headers.get(source, source)
+        if check and source != _ARCHIVE_RATIO:
+            check_unit(source, values[kept], header, planets.label)
+        if (source == "depth") != (model.radius_ratio_from == "depth"):
+            wanted = "depth" if model.radius_ratio_from == "depth" else "fitted radius ratio"
+            warnings.append(
+                f"In {planets.label}, {rows.sum():,} candidates have no {wanted}, which the model asks for. "
+                f"Their radii come from {header}."
+            )
+        if source == "planet_radius":
+            if check and np.allclose(values[rows] * EARTH_RADII_PER_SOLAR, host_radius[rows], rtol=1e-3):
+                raise OccError(
+                    f"In {planets.label}, {header} holds the radii of the host stars. "
+                    "Name the planets' own with --column planet_radius=NAME."
+                )
+            ratio[rows], radius[rows] = (
+                values[rows] / host_radius[rows],
+                values[rows],
+            )  # exact at a bin's edge
+        else:
+            ratio[rows] = np.sqrt(values[rows] * 1e-6) if source == "depth" else values[rows]
+            radius[rows] = ratio[rows] * host_radius[rows]
+    return ratio, radius
+
+
+def _check_names_unique(ids: Identifiers, names: NDArray[np.object_], label: str) -> None:
+    rows = np.flatnonzero(names != "")
+    pairs = [
+        f"{star} {name}".casefold() for star, name in zip(ids.values[rows].tolist(), names[rows], strict=True)
+    ]
+    if repeat := first_repeat(pd.Index(pairs, dtype=object), rows):
+        raise _duplicates(label, f"are both named {names[repeat[0]]}", *repeat)
+
+
+def _check_orbits_unique(
+    planets: Planets, host: NDArray[np.intp], ratio: Floats, kept: NDArray[np.bool_]
+) -> None:
+    rows = np.flatnonzero(kept)
+    rows = rows[np.lexsort((ratio[rows], planets.period_days[rows], host[rows]))]
+    same = (
+        (np.diff(host[rows]) == 0) & (np.diff(planets.period_days[rows]) == 0) & (np.diff(ratio[rows]) == 0)
+    )
+    if same.any():
+        first, second = rows[same.argmax() :][:2]
+        raise _duplicates(
+            planets.label, "have the same star, period and size", first, second, int(same.sum())
+        )
+
+
+def _duplicates(label: str, sign: str, first: int, second: int, count: int) -> OccError:
+    return OccError(
+        f"There are duplicate candidates in {label}: rows {first + 1:,} and {second + 1:,} {sign} "
+        f"(repeats in all: {count:,}). Keep one row for each candidate, under a name of its own."
+    )
+
+
+def _check_periods(
+    planets: Planets, span_days: Floats, kept: NDArray[np.bool_], model: Model, warnings: list[str]
+) -> None:
+    periods = planets.period_days[kept]
+    check_unit("period", periods, planets.headers["period"], planets.label)
+    # Three transits need two periods, so a real survey has few candidates beyond its span.
+    too_long = int((periods > span_days[kept]).sum())
+    if model.window == "none" or too_long <= 0.02 * len(periods):
+        return
+    finding = (
+        f"In {planets.label}, {too_long:,} of {len(periods):,} candidates have a period longer than their star "
+        "was observed. Check that the periods and the stars' spans are both in days"
+    )
+    if too_long >= 3 and too_long > 0.1 * len(periods):
+        raise OccError(f"{finding}, and remove candidates with a single transit.")
+    warnings.append(f"{finding}.")

@@ -1,0 +1,125 @@
+"""Column names: ours, the archive's, and the ways people spell them."""
+
+import re
+from collections.abc import Mapping
+
+from occ.errors import OccError
+
+_ID = ("star_id", "kepid", "kic", "kic_id", "kepler_id", "epic", "epic_id", "tic", "tic_id", "ticid")
+
+# Our name for each quantity, and the names it goes by, best first.
+STARS: dict[str, tuple[str, ...]] = {
+    "star_id": _ID,
+    "radius": ("radius", "star_radius", "stellar_radius"),
+    "radius_err_upper": ("radius_err_upper", "radius_err1"),
+    "radius_err_lower": ("radius_err_lower", "radius_err2"),
+    "radius_err": ("radius_err", "radius_error"),
+    "mass": ("mass", "star_mass", "stellar_mass"),
+    "mass_err_upper": ("mass_err_upper", "mass_err1"),
+    "mass_err_lower": ("mass_err_lower", "mass_err2"),
+    "mass_err": ("mass_err", "mass_error"),
+    "span": ("span", "dataspan", "data_span"),
+    "duty_cycle": ("duty_cycle", "dutycycle"),
+    "teff": ("teff", "t_eff"),
+    "logg": ("logg", "log_g"),
+    "quarters": ("quarters", "st_quarters"),
+    "release": ("st_delivname",),
+}
+PLANETS: dict[str, tuple[str, ...]] = {
+    "star_id": _ID,
+    "name": ("kepoi_name", "name"),
+    "period": ("period", "koi_period"),
+    "radius_ratio": ("radius_ratio", "koi_ror", "ror"),
+    "depth": ("depth", "koi_depth"),
+    "planet_radius": ("planet_radius", "radius"),
+    "koi_prad": ("koi_prad",),
+    "koi_srad": ("koi_srad",),
+    "disposition": ("disposition", "koi_pdisposition"),
+    "koi_disposition": ("koi_disposition",),
+    "weight": ("weight",),
+    "release": ("koi_delivname", "koi_tce_delivname"),
+}
+DEFAULT_CDPP_HOURS = 4.5
+
+_CDPP = re.compile(r"(?:rrms)?cdpp_?(\d+)(?:[p._](\d+))?_?(?:h|hr|hrs|hours?)?")
+_UNIT = re.compile(r"(.*\S)\s*[\[(]([^\[\]()]*)[\])]", re.DOTALL)
+
+
+def split_unit(header: str) -> tuple[str, str]:
+    """'Period (days)' gives ('Period', 'days')."""
+    header = header.strip().lstrip("#\ufeff").strip()
+    match = _UNIT.fullmatch(header)
+    # In log(g), the brackets are part of the name.
+    return (match[1], match[2].strip()) if match and match[1].lower() != "log" else (header, "")
+
+
+def simplify(header: str) -> str:
+    """A name without its unit, letter case or separators."""
+    return re.sub(r"[\s_()-]+", "_", split_unit(header)[0].lower()).strip("_")
+
+
+def cdpp_hours(name: str) -> float | None:
+    """The duration in a simplified name such as rrmscdpp04p5 or cdpp_2h. None if it is no CDPP column."""
+    if name == "cdpp":
+        return DEFAULT_CDPP_HOURS
+    match = _CDPP.fullmatch(name)
+    return float(f"{match[1]}.{match[2] or 0}") or None if match else None
+
+
+_KNOWN = {name for table in (STARS, PLANETS) for names in table.values() for name in names}
+
+
+def is_known(header: str) -> bool:
+    name = simplify(header)
+    return name in _KNOWN or cdpp_hours(name) is not None
+
+
+class Renames:
+    """The user's `ours=theirs` pairs. Each applies to the tables that have the column."""
+
+    def __init__(self, columns: Mapping[str, str] | None) -> None:
+        if columns is not None and not isinstance(columns, Mapping):
+            raise OccError("Give the columns as a dict from our names to yours, such as {'period': 'P'}.")
+        self.given = {str(ours): str(theirs) for ours, theirs in (columns or {}).items()}
+        self._used: set[str] = set()
+        self._theirs = {simplify(theirs) for theirs in self.given.values()}
+        for key, theirs in self.given.items():
+            if not (self._meaning(key, "stars") or self._meaning(key, "planets")):
+                known = ", ".join(name for name in {**STARS, "cdpp_4.5h": (), **PLANETS})
+                raise OccError(
+                    f"In --column {key}={theirs}, {key!r} is not one of our names. "
+                    f"Write ours=theirs, where ours is one of {known}."
+                )
+
+    def wanted(self, header: str) -> bool:
+        return is_known(header) or simplify(header) in self._theirs
+
+    def for_table(self, table: str, header: list[str]) -> dict[str, str]:
+        """Our names and the user's, for the pairs that apply to a table with this header."""
+        present = {simplify(name) for name in header}
+        pairs = {}
+        for key, theirs in self.given.items():
+            ours = self._meaning(key, table)
+            # A candidate table may repeat its hosts' radii, which must not pass for the planets'.
+            if ours == "planet_radius" and simplify(key) == "radius" and f"stars {key}" in self._used:
+                continue
+            if ours and simplify(theirs) in present:
+                pairs[ours] = theirs
+                self._used |= {key, f"{table} {key}"}
+        return pairs
+
+    def check_all_used(self) -> None:
+        for key, theirs in self.given.items():
+            if key not in self._used:
+                raise OccError(
+                    f"--column {key}={theirs} names a column {theirs!r}, but no table of yours that "
+                    f"takes {key} has one. Check its spelling."
+                )
+
+    @staticmethod
+    def _meaning(key: str, table: str) -> str | None:
+        name = simplify(key).removeprefix(f"{table}.")
+        if table == "stars" and cdpp_hours(name):
+            return name
+        known = STARS if table == "stars" else PLANETS
+        return next((ours for ours, names in known.items() if name == ours or name in names), None)
