@@ -71,7 +71,7 @@ def write_npz(path: Path, frame: pd.DataFrame, columns: dict[str, str]) -> None:
 def build(wheels: Path, out: Path) -> None:
     star_wheel, koi_wheel = STARS.open(wheels), KOIS.open(wheels)
     out.mkdir(parents=True, exist_ok=True)
-    stars = pd.read_csv(star_wheel.open(STAR_TABLE), float_precision="round_trip")
+    stars = pd.read_csv(star_wheel.open(STAR_TABLE))
     write_npz(out / "dr25_stars.npz", stars, STAR_COLUMNS)
     kois = Table.read(koi_wheel.read(KOI_TABLE).decode(), format="ascii.ipac", guess=False)
     write_npz(out / "dr25_kois.npz", kois[list(KOI_COLUMNS)].to_pandas(), KOI_COLUMNS)

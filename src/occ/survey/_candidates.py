@@ -96,7 +96,8 @@ def select_candidates(planets: Planets, stars: Stars, model: Model, *, simulated
     if not simulated:
         if not kept.any():
             raise OccError(
-                f"No candidate in {label} is selected. {ledger.account()} Check those columns, --teff and --logg."
+                f"No candidate in {label} is selected. "
+                f"{ledger.account()} Check those columns, --teff and --logg."
                 if len(kept)
                 else f"There are no candidates in {label}, only a header. Export the table again."
             )
@@ -126,8 +127,8 @@ def _hosts(planets: Planets, stars: Stars) -> NDArray[np.intp]:
     ids = planets.star_ids
     if ids.catalogue and stars.catalogue and ids.catalogue != stars.catalogue:
         raise OccError(
-            f"The stars in {stars.label} have {stars.catalogue} numbers, but the hosts in {planets.label} have "
-            f"{ids.catalogue} numbers. Use the same identifiers in both tables."
+            f"The stars in {stars.label} have {stars.catalogue} numbers, but the hosts in {planets.label} "
+            f"have {ids.catalogue} numbers. Use the same identifiers in both tables."
         )
     host = locate(ids, stars.keys, stars.catalogue)
     if ids.present.any() and (host < 0).all():
@@ -135,8 +136,8 @@ def _hosts(planets: Planets, stars: Stars) -> NDArray[np.intp]:
         if named.isdisjoint(stars.left_out["id"].tolist()):
             raise OccError(
                 f"No candidate in {planets.label} matches any star in {stars.label}. Its hosts look like "
-                f"{ids.values[ids.present][0]}, and the stars like {stars.frame['star_id'].iloc[0]}. Give the "
-                "two tables of one survey, and choose their identifiers with --column star_id=NAME."
+                f"{ids.values[ids.present][0]}, and the stars like {stars.frame['star_id'].iloc[0]}. Give "
+                "the two tables of one survey, and choose their identifiers with --column star_id=NAME."
             )
     return host
 
@@ -225,8 +226,8 @@ def _check_periods(
     if model.window == "none" or too_long <= 0.02 * len(periods):
         return
     finding = (
-        f"In {planets.label}, {too_long:,} of {len(periods):,} candidates have a period longer than their star "
-        "was observed. Check that the periods and the stars' spans are both in days"
+        f"In {planets.label}, {too_long:,} of {len(periods):,} candidates have a period longer than their "
+        "star was observed. Check that the periods and the stars' spans are both in days"
     )
     if too_long >= 3 and too_long > 0.1 * len(periods):
         raise OccError(f"{finding}, and remove candidates with a single transit.")

@@ -21,8 +21,9 @@ def read_cdpp(columns: Columns, warnings: list[str]) -> tuple[Floats, Floats]:
             continue
         if by_hours.setdefault(hours, name) != name or hours > _LONGEST_HOURS:
             raise OccError(
-                f"In {columns.label}, the column {columns.header(name)} reads as the CDPP over {hours:g} hours, "
-                "which is too long or is given twice. Name each column to use, as in --column cdpp_4.5h=NAME."
+                f"In {columns.label}, the column {columns.header(name)} reads as the CDPP over {hours:g} "
+                "hours, which is too long or is given twice. "
+                "Name each column to use, as in --column cdpp_4.5h=NAME."
             )
     if not by_hours:
         raise columns.missing("the noise, such as cdpp_4.5h or rrmscdpp04p5", "cdpp_4.5h")

@@ -45,8 +45,8 @@ def rejections(columns: Columns, warnings: list[str]) -> NDArray[np.object_] | N
     for word, meaning in meanings.items():
         if meaning is None:
             raise OccError(
-                f"In {label}, row {np.argmax(words == word) + 1:,} has the unknown disposition {word[:40]!r}. "
-                "Change it to CANDIDATE or FALSE POSITIVE."
+                f"In {label}, row {np.argmax(words == word) + 1:,} has the unknown disposition "
+                f"{word[:40]!r}. Change it to CANDIDATE or FALSE POSITIVE."
             )
     reasons = np.array([meanings[word] for word in words.tolist()], dtype=object)
     if _UNVETTED in meanings.values():
@@ -61,8 +61,8 @@ def _settle_unvetted(columns: Columns, reasons: NDArray[np.object_]) -> str:
     rows = np.flatnonzero(reasons == _UNVETTED)
     if "name" not in columns:
         raise OccError(
-            f"In {columns.label}, {len(rows):,} rows are NOT DISPOSITIONED, and without kepoi_name they cannot "
-            "be looked up in DR25. Export the table again with that column."
+            f"In {columns.label}, {len(rows):,} rows are NOT DISPOSITIONED, and without kepoi_name they "
+            "cannot be looked up in DR25. Export the table again with that column."
         )
     dr25 = _bundled.kois().frame
     verdicts = dict(
@@ -74,11 +74,11 @@ def _settle_unvetted(columns: Columns, reasons: NDArray[np.object_]) -> str:
     reasons[rows[kept]] = CANDIDATE
     return (
         f"In {columns.label}, {len(rows):,} rows are NOT DISPOSITIONED, as in the archive's later exports of "
-        f"the Q1-Q16 table. Taking only CANDIDATE would lose most planets, so {kept.sum():,} of these rows are "
-        f"kept ({confirmed.sum():,} CONFIRMED in the file, {(kept & ~confirmed).sum():,} more CANDIDATE in DR25) "
-        f"and {(~kept).sum():,} are dropped ({(~kept & (later != '')).sum():,} false positives in DR25, "
-        f"{(~kept & (later == '')).sum():,} absent from DR25). That gives {(reasons == CANDIDATE).sum():,} "
-        "candidates in all, and it mixes the vetting of two releases."
+        f"the Q1-Q16 table. Taking only CANDIDATE would lose most planets, so {kept.sum():,} of these rows "
+        f"are kept ({confirmed.sum():,} CONFIRMED in the file, {(kept & ~confirmed).sum():,} more CANDIDATE "
+        f"in DR25) and {(~kept).sum():,} are dropped ({(~kept & (later != '')).sum():,} false positives in "
+        f"DR25, {(~kept & (later == '')).sum():,} absent from DR25). That gives "
+        f"{(reasons == CANDIDATE).sum():,} candidates in all, and it mixes the vetting of two releases."
     )
 
 

@@ -2,8 +2,10 @@
 
 import re
 from collections.abc import Mapping
+from functools import lru_cache
 
 from occ.errors import OccError
+from occ.survey._table import Kind
 
 _ID = ("star_id", "kepid", "kic", "kic_id", "kepler_id", "epic", "epic_id", "tic", "tic_id", "ticid")
 
@@ -40,6 +42,7 @@ PLANETS: dict[str, tuple[str, ...]] = {
     "release": ("koi_delivname", "koi_tce_delivname"),
 }
 DEFAULT_CDPP_HOURS = 4.5
+_TEXT = ("star_id", "quarters", "release", "name", "disposition", "koi_disposition")
 
 _CDPP = re.compile(r"(?:rrms)?cdpp_?(\d+)(?:[p._](\d+))?_?(?:h|hr|hrs|hours?)?")
 _UNIT = re.compile(r"(.*\S)\s*[\[(]([^\[\]()]*)[\])]", re.DOTALL)
@@ -53,6 +56,7 @@ def split_unit(header: str) -> tuple[str, str]:
     return (match[1], match[2].strip()) if match and match[1].lower() != "log" else (header, "")
 
 
+@lru_cache(maxsize=1024)
 def simplify(header: str) -> str:
     """A name without its unit, letter case or separators."""
     return re.sub(r"[\s_()-]+", "_", split_unit(header)[0].lower()).strip("_")
@@ -66,12 +70,11 @@ def cdpp_hours(name: str) -> float | None:
     return float(f"{match[1]}.{match[2] or 0}") or None if match else None
 
 
-_KNOWN = {name for table in (STARS, PLANETS) for names in table.values() for name in names}
+def _kind(ours: str) -> Kind:
+    return "text" if ours in _TEXT else "number"
 
 
-def is_known(header: str) -> bool:
-    name = simplify(header)
-    return name in _KNOWN or cdpp_hours(name) is not None
+_KINDS = {name: _kind(ours) for table in (STARS, PLANETS) for ours, names in table.items() for name in names}
 
 
 class Renames:
@@ -82,17 +85,19 @@ class Renames:
             raise OccError("Give the columns as a dict from our names to yours, such as {'period': 'P'}.")
         self.given = {str(ours): str(theirs) for ours, theirs in (columns or {}).items()}
         self._used: set[str] = set()
-        self._theirs = {simplify(theirs) for theirs in self.given.values()}
+        self._kinds = dict(_KINDS)
         for key, theirs in self.given.items():
-            if not (self._meaning(key, "stars") or self._meaning(key, "planets")):
+            if not (meaning := self._meaning(key, "stars") or self._meaning(key, "planets")):
                 known = ", ".join(name for name in {**STARS, "cdpp_4.5h": (), **PLANETS})
                 raise OccError(
                     f"In --column {key}={theirs}, {key!r} is not one of our names. "
                     f"Write ours=theirs, where ours is one of {known}."
                 )
+            self._kinds[simplify(theirs)] = _kind(meaning)
 
-    def wanted(self, header: str) -> bool:
-        return is_known(header) or simplify(header) in self._theirs
+    def wanted(self, header: str) -> Kind | None:
+        name = simplify(header)
+        return self._kinds.get(name) or ("number" if cdpp_hours(name) else None)
 
     def for_table(self, table: str, header: list[str]) -> dict[str, str]:
         """Our names and the user's, for the pairs that apply to a table with this header."""

@@ -12,22 +12,53 @@ import pandas as pd
 from occ.errors import OccError
 from occ.survey import _names
 from occ.survey._columns import Columns
-from occ.survey._table import Table, Wanted
+from occ.survey._table import Kind, Table, Wanted, check_row_count
 
 TableLike: TypeAlias = "str | os.PathLike[str] | pd.DataFrame | Any"
 
 
 def read_table(given: TableLike, wanted: Wanted, role: str) -> Table:
+    if isinstance(given, str | os.PathLike):
+        from occ.survey._formats import read_file
+
+        label = os.fspath(given)
+        if "://" in label:
+            raise OccError(f"{label} is an address, not a file. Download the table, and give its path.")
+        return read_file(Path(os.path.expanduser(label)), label, wanted)
     if isinstance(given, pd.DataFrame):
-        frame = given.reset_index(drop=True)
-        digest = hashlib.sha256(pd.util.hash_pandas_object(frame).to_numpy().tobytes()).hexdigest()
-        return Table(f"the {role} DataFrame", frame, list(frame), source="DataFrame", sha256=digest)
-    try:
-        frame = pd.read_csv(given, comment="#", dtype={"st_quarters": str}, low_memory=False)
-    except OSError as error:
-        raise OccError(f"Cannot read {given}: {error.strerror}.") from None
-    digest = hashlib.sha256(Path(given).read_bytes()).hexdigest()
-    return Table(str(given), frame, list(frame), source=str(given), sha256=digest)
+        table = _from_pandas(given, f"the {role} DataFrame", wanted)
+        table.source = "DataFrame"
+    elif hasattr(given, "colnames"):
+        from occ.survey._formats.astro import from_astropy
+
+        table = from_astropy(given, f"the {role} Table", wanted)
+        table.source = "astropy Table"
+    else:
+        raise OccError(
+            f"Give the {role} as a path, a DataFrame or an astropy Table, not a {type(given).__name__}."
+        )
+    table.sha256 = _digest(table)
+    return table
+
+
+def _from_pandas(frame: pd.DataFrame, label: str, wanted: Wanted) -> Table:
+    check_row_count(len(frame), label)
+    if levels := [name for name in frame.index.names if wanted(str(name)) and name not in frame.columns]:
+        frame = frame.reset_index(levels)
+    header = [str(name) for name in frame.columns]
+    used = [position for position, name in enumerate(header) if wanted(name)]
+    return Table(label, frame.iloc[:, used], header)
+
+
+def _digest(table: Table) -> str:
+    """A checksum of the columns in use."""
+    digest = hashlib.sha256(repr((list(map(str, table.frame.columns)), table.units)).encode())
+    for _, column in table.frame.items():
+        if isinstance(column.dtype, np.dtype) and column.dtype.kind in "fiu":
+            digest.update(column.to_numpy().tobytes())
+        else:
+            digest.update("\n".join(map(str, column.tolist())).encode(errors="replace"))
+    return digest.hexdigest()
 
 
 def read_columns(
@@ -38,8 +69,8 @@ def read_columns(
     Those in `optional` may be absent, and are then absent from the result. Those in `text` stay text.
     """
     asked = list(dict.fromkeys([*names, *optional, *text]))
-    simple = {_names.simplify(name) for name in asked}
-    columns = Columns(read_table(path, lambda header: _names.simplify(header) in simple, "table"), {}, {})
+    kinds: dict[str, Kind] = {_names.simplify(name): "text" if name in text else "number" for name in asked}
+    columns = Columns(read_table(path, lambda header: kinds.get(_names.simplify(header)), "table"), {}, {})
     columns.require(*(name for name in asked if name not in optional))
     result = {}
     for name in asked:

@@ -6,7 +6,6 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from occ import limits
 from occ.errors import OccError
 from occ.model import Model
 from occ.survey import _bundled
@@ -49,10 +48,6 @@ class Stars:
 
 def select_stars(columns: Columns, options: Options, model: Model, release: str | None) -> Stars:
     label, warnings = columns.label, list(columns.table.warnings)
-    if len(columns) > limits.MAX_STARS:
-        raise OccError(
-            f"There are over {limits.MAX_STARS:,} stars in {label}, the limit. Use a smaller table."
-        )
     columns.require("star_id", "radius", "mass", "span", "duty_cycle")
     if not len(columns):
         raise OccError(f"There are no stars in {label}, only a header. Export the table again.")
@@ -90,7 +85,8 @@ def select_stars(columns: Columns, options: Options, model: Model, release: str 
         warnings.append(f"In {label}, {(~given).sum()} CDPP columns are empty and are not used.")
     if filled := fill_gaps(hours, cdpp_ppm, model.cdpp_slope):
         warnings.append(
-            f"In {label}, {filled:,} stars lack the CDPP at some durations. It is interpolated from their others."
+            f"In {label}, {filled:,} stars lack the CDPP at some durations. "
+            "It is interpolated from their others."
         )
     return Stars(
         label=label,
@@ -139,8 +135,8 @@ def _cut_on_type(
         removed = ledger.keep(~((values[name] <= low) | (values[name] >= high)), reason, always_list=True)
         if not given and removed > before / 2:
             warnings.append(
-                f"A default cut for Sun-like dwarfs removed {removed:,} of {before:,} stars in {columns.label} "
-                f"({reason}). Set --{name} to keep them."
+                f"A default cut for Sun-like dwarfs removed {removed:,} of {before:,} stars in "
+                f"{columns.label} ({reason}). Set --{name} to keep them."
             )
 
 
@@ -177,7 +173,7 @@ def _cut_invalid(
     for name, high in (("radius", 1e4), ("mass", 1e3), ("span", 1e6), ("duty_cycle", 1.0)):
         valid = (values[name] > 0) & (values[name] <= high)
         removed += ledger.keep(valid, f"no valid {name.replace('_', ' ')}")
-    removed += ledger.keep(~np.isnan(cdpp_ppm).all(axis=1), "no valid CDPP")
+    removed += ledger.keep(np.asarray(np.isfinite(cdpp_ppm).any(axis=1)), "no valid CDPP")
     if removed:
         warnings.append(f"In {label}, {removed:,} stars are left out for a missing or impossible value.")
 
@@ -211,8 +207,8 @@ def _errors(
         return errors, None
     return errors, (
         f"The model needs stellar errors, but {count:,} of {len(values):,} stars in {columns.label} lack an "
-        f"upper or lower {name} error (first in row {np.flatnonzero(kept)[lacking][0] + 1:,}). Give them in a "
-        f"column {name}_err, or state a fraction, such as --{name}-error 0.1 for 10%."
+        f"upper or lower {name} error (first in row {np.flatnonzero(kept)[lacking][0] + 1:,}). Give them in "
+        f"a column {name}_err, or state a fraction, such as --{name}-error 0.1 for 10%."
     )
 
 
@@ -233,7 +229,8 @@ def _error_column(
     known = np.isfinite(error)
     if known.any() and (median := np.median(error[known] / values[known])) > 1:
         raise OccError(
-            f"In {columns.label}, {columns.header(source)} is typically {median:.3g} times the {name}, so it is "
-            f"evidently in another unit. Give it in solar units, or declare percentages as '{source} [%]'."
+            f"In {columns.label}, {columns.header(source)} is typically {median:.3g} times the {name}, so "
+            "it is evidently in another unit. "
+            f"Give it in solar units, or declare percentages as '{source} [%]'."
         )
     return error

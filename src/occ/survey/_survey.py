@@ -127,7 +127,8 @@ class Survey:
             return _from_tables(name, _bundled.stars(), _bundled.kois(), model, options)
         from occ.survey import archive
 
-        return _from_tables(name, *archive._tables(name), model, options)
+        star_table, planet_table = archive._tables(name)
+        return _from_tables(name, star_table, planet_table, model, options)
 
     def with_model(self, model: Model | str) -> Survey:
         """The same stars and candidate table under another model, which may change the radii."""

@@ -81,3 +81,7 @@ def _ask_astropy(declared: str, ours: str, where: str) -> float:
 
 def is_fraction(declared: str) -> bool:
     return declared.strip().lower() in ("fraction", "%", "percent", "pct")
+
+
+def is_unit(word: str) -> bool:
+    return any(word.strip("[]() ").lower().replace("_", "") in factors for factors in _FACTORS.values())

@@ -1,0 +1,131 @@
+"""One table from a TAP service, whole or not at all."""
+
+import logging
+import time
+from collections.abc import Callable, Iterator
+from functools import partial
+from typing import Any, BinaryIO, TypeVar
+
+import pyvo
+import requests
+
+from occ._progress import progress_bar
+from occ.survey._formats import page_text
+from occ.survey._formats.unpacking import check_size
+
+logger = logging.getLogger(__name__)
+T = TypeVar("T")
+RETRY_WAITS_SECONDS = (1.0, 4.0)
+_CONNECT_SECONDS = 15.0
+# A reply that trickles is never silent for long, so the whole of it has a time limit too.
+_TIMEOUTS_PER_REPLY = 12
+_BLOCK_BYTES = 8192
+
+
+class ServiceError(Exception):
+    def __init__(self, cause: str, *, passing: bool = True) -> None:
+        super().__init__(cause)
+        self.passing = passing  # whether another try might work
+
+
+class Service:
+    def __init__(self, url: str, timeout_seconds: float) -> None:
+        self._url = url
+        self._timeout_seconds = timeout_seconds
+
+    def download(self, table: str, key: str, file: BinaryIO, progress: bool | None) -> int:
+        """Write every column of `table` to `file` as CSV, and return the number of rows."""
+        # CSV has no mark for its end or for a server's row limit, so the rows are counted beforehand.
+        rows = _with_retries(partial(self._count, table))
+        _with_retries(partial(self._copy, table, key, rows, file, progress))
+        return rows
+
+    def _count(self, table: str) -> int:
+        reply = b"".join(self._reply(f"select count(*) as n from {table}")).decode(errors="replace")
+        words = reply.replace('"', "").split()
+        if len(words) != 2 or not words[1].isdecimal() or not reply.endswith("\n"):
+            raise ServiceError(f"its count of the rows of {table} was {reply[:80]!r}")
+        if int(words[1]) == 0:
+            raise ServiceError(f"its table {table} is empty", passing=False)
+        return int(words[1])
+
+    def _copy(self, table: str, key: str, rows: int, file: BinaryIO, progress: bool | None) -> None:
+        file.seek(0)
+        file.truncate()
+        lines, quoted, block = 0, False, b""
+        # A fixed order of the stars keeps seeded results the same from one download to the next.
+        with progress_bar(table, rows, show=progress, unit=" rows") as bar:
+            for block in self._reply(f"select * from {table} order by {key}", maxrec=rows + 1):
+                file.write(block)
+                pieces = block.split(b'"')  # a line end between quotation marks ends no row
+                ends = b"".join(pieces[quoted::2]).count(b"\n")
+                quoted ^= len(pieces) % 2 == 0
+                lines += ends
+                bar.update(max(min(lines - 1, rows) - bar.n, 0))
+        if lines - 1 != rows or not block.endswith(b"\n"):
+            raise ServiceError(
+                f"its reply was truncated or garbled, with {max(lines - 1, 0):,} of {rows:,} rows"
+            )
+
+    def _reply(self, query: str, maxrec: int | None = None) -> Iterator[bytes]:
+        seconds = self._timeout_seconds
+        deadline = time.monotonic() + _TIMEOUTS_PER_REPLY * seconds
+        size_bytes = 0
+        try:
+            with _Session((min(_CONNECT_SECONDS, seconds), seconds)) as session:
+                service = pyvo.dal.TAPService(self._url, session=session)
+                with service.create_query(query, maxrec=maxrec, format="csv").submit() as response:
+                    for block in response.iter_content(_BLOCK_BYTES):
+                        if not size_bytes:
+                            _check_reply(response.status_code, block)
+                        size_bytes += len(block)
+                        check_size(size_bytes, "that the archive is sending")
+                        if time.monotonic() > deadline:
+                            raise ServiceError("its reply came too slowly", passing=False)
+                        yield block
+                    _check_reply(response.status_code, b"")
+        except requests.RequestException as error:
+            raise _explain(error, seconds) from error
+
+
+class _Session(requests.Session):
+    """pyvo sets no time-out of its own."""
+
+    def __init__(self, timeouts_seconds: tuple[float, float]) -> None:
+        super().__init__()
+        self._timeouts_seconds = timeouts_seconds
+
+    def send(self, request: Any, **options: Any) -> requests.Response:
+        return super().send(request, **{**options, "timeout": self._timeouts_seconds})
+
+
+def _check_reply(status: int, start: bytes) -> None:
+    # An error can come as a VOTable, a page or JSON, and with any status.
+    if status != 200 or start.lstrip().startswith((b"<", b"{", b"ERROR")):
+        words = page_text(start.decode(errors="replace"))
+        passing = status >= 500 or status in (408, 429) or (status == 200 and b"QUERY_STATUS" not in start)
+        raise ServiceError(f"it answered with HTTP {status} and no table: {words!r}", passing=passing)
+
+
+def _explain(error: requests.RequestException, seconds: float) -> ServiceError:
+    if isinstance(error, requests.exceptions.SSLError):
+        return ServiceError(f"the secure connection failed: {error}", passing=False)
+    if isinstance(error, requests.ReadTimeout) or "Read timed out" in str(error):
+        return ServiceError(f"it timed out after {seconds:g} s of silence (OCC_ARCHIVE_TIMEOUT sets this)")
+    if isinstance(error, requests.exceptions.ChunkedEncodingError | requests.exceptions.ContentDecodingError):
+        return ServiceError("its reply was truncated")
+    if isinstance(error, requests.ConnectionError):
+        return ServiceError("there is no connection to it")
+    return ServiceError(str(error), passing=False)
+
+
+def _with_retries(attempt: Callable[[], T]) -> T:
+    for wait_seconds in RETRY_WAITS_SECONDS:
+        try:
+            return attempt()
+        except ServiceError as error:
+            if not error.passing:
+                raise
+            logger.warning("The archive failed: %s. Trying again in %g s.", error, wait_seconds)
+            time.sleep(wait_seconds)
+    return attempt()
