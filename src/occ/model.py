@@ -39,7 +39,7 @@ _RANGES = {
     "depth_factor": (0.01, 10.0),
     "cdpp_slope": (-1.0, 0.0),
     "min_transits": (0.0, math.inf),
-    "eccentricity_scale": (0.0, 0.5),
+    "eccentricity_scale": (0.0, 0.3),
     "exposure_days": (1e-6, 0.5),
 }
 

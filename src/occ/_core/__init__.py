@@ -1,0 +1,1 @@
+"""The compiled simulators. Only `occ.forward` imports them."""

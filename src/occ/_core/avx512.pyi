@@ -1,0 +1,1 @@
+from occ._core.portable import *  # noqa: F403

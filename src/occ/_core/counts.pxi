@@ -1,0 +1,173 @@
+# The thinned simulator: trial planets come from the envelope, and each is kept with its true chance over the bound.
+
+cdef struct Trials:
+    Block block
+    uint32_t catalogue[LANES]  # with serial, the generator's counter
+    uint32_t serial[LANES]
+    uint32_t box_word[LANES]
+    uint32_t star_word[LANES]
+    float threshold[LANES]
+    float box[LANES][BOX_COLUMNS]
+
+cdef struct Thinning:
+    const Physics* physics
+    const float* boxes
+    const uint32_t* picks
+    int bits
+    bint radius_is_apparent
+    Words key
+    float shortest, longest
+    const float* edges_squared
+    int edges
+
+
+cdef void draw_words(Words key, Trials* trials) noexcept nogil:
+    cdef Block* block = &trials.block
+    cdef Words words
+    cdef int i
+    for i in range(LANES):
+        words = threefry(key, trials.serial[i], trials.catalogue[i], 0, 0)
+        trials.box_word[i] = words.a
+        trials.star_word[i] = words.b
+        trials.threshold[i] = unit_from_23_bits(words.c)
+        block.draw[U_MEASURE][i] = unit_from_23_bits(words.d)
+        words = threefry(key, trials.serial[i], trials.catalogue[i], 1, 0)
+        block.draw[LN_PERIOD][i] = unit_from_16_bits(words.a >> 16)
+        block.draw[LN_RADIUS][i] = unit_from_16_bits(words.a & 0xFFFF)
+        block.draw[U_STAR_RADIUS][i] = unit_from_16_bits(words.b >> 16)
+        block.draw[U_STAR_MASS][i] = unit_from_16_bits(words.b & 0xFFFF)
+        block.draw[U_ECCENTRICITY][i] = unit_from_16_bits(words.c >> 16)
+        block.draw[U_OMEGA][i] = unit_from_16_bits(words.c & 0xFFFF)
+        block.draw[U_IMPACT][i] = unit_from_23_bits(words.d)
+
+
+cdef inline void stretch(Trials* trials, int side, int i) noexcept nogil:
+    trials.block.draw[side][i] = trials.box[i][side] + trials.box[i][WIDTHS + side] * trials.block.draw[side][i]
+
+
+cdef void pick_boxes(const Thinning* job, Trials* trials) noexcept nogil:
+    cdef const uint32_t* picks = job.picks
+    cdef const float* boxes = job.boxes
+    cdef const float* stars = job.physics.stars
+    cdef size_t stride = job.physics.star_stride
+    cdef int bits = job.bits, i
+    cdef uint32_t row, keep, host
+    for i in range(LANES):
+        row = trials.box_word[i] >> (32 - bits)
+        keep = -<uint32_t>((trials.box_word[i] << bits) < picks[4 * row])  # a mask: a branch would be a coin toss
+        row = (row & keep) | (picks[4 * row + 1] & ~keep)
+        host = picks[4 * row + 2] + <uint32_t>((<uint64_t>trials.star_word[i] * picks[4 * row + 3]) >> 32)
+        trials.block.host[i] = host
+        prefetch(stars + host * stride)
+        memcpy(trials.box[i], boxes + row * BOX_COLUMNS, BOX_COLUMNS * 4)
+    for i in range(LANES):
+        stretch(trials, LN_PERIOD, i)
+        stretch(trials, LN_RADIUS, i)
+        stretch(trials, U_STAR_RADIUS, i)
+        stretch(trials, U_STAR_MASS, i)
+        stretch(trials, U_ECCENTRICITY, i)
+        stretch(trials, U_IMPACT, i)
+        stretch(trials, U_MEASURE, i)
+        # The padding is zero. Reading it too lets the compiler transpose whole rows.
+        trials.block.second[i] = trials.box[i][BOUND] + trials.box[i][BOUND + 1]
+        trials.threshold[i] *= trials.block.second[i]
+
+
+cdef void run_trials(const Thinning* job, Trials* trials) noexcept nogil:
+    """Leave in block.index each trial's measured bin, from 1, or 0 if it is not detected."""
+    cdef Block* block = &trials.block
+    cdef int i
+    load_hosts(job.physics, block)
+    place_orbits(job.physics, block, job.radius_is_apparent)
+    assume_transits(block)
+    detect(job.physics, block)
+    measure(job.physics, block, job.shortest, job.longest)
+    find_bins(block, job.edges_squared, job.edges)
+    for i in range(LANES):
+        block.index[i] *= trials.threshold[i] < block.p_transit[i] * block.p_detect[i]
+
+
+cdef inline int tally(const int32_t* index, int lanes, int32_t* counts, int bins) noexcept nogil:
+    cdef int i, total = 0
+    if bins == 1:
+        for i in range(lanes):
+            total += index[i] == 1
+        counts[0] += total
+        return total
+    cdef int32_t counted
+    for i in range(lanes):
+        counted = <uint32_t>(index[i] - 1) < <uint32_t>bins
+        counts[(index[i] - 1) * counted] += counted
+        total += counted
+    return total
+
+
+cdef void count_some(
+    const Thinning* job, const int64_t* sizes, uint32_t first_catalogue, int catalogues,
+    int64_t fewest, int64_t most, int32_t* counts,
+) noexcept nogil:
+    """Pack the trials of consecutive catalogues into full blocks."""
+    cdef Trials memory[2]
+    cdef Trials* trials = <Trials*>aligned(memory)
+    cdef int owners[LANES]
+    cdef int starts[LANES + 1]
+    cdef int bins = job.edges - 1, current = 0, filled, pieces, taken, i
+    cdef int64_t done = 0, found = 0  # of the current catalogue
+    prepare(job.physics, &trials.block)
+    for i in range(LANES):
+        trials.catalogue[i] = trials.serial[i] = 0
+    while current < catalogues:
+        filled = pieces = 0
+        while current < catalogues and filled < LANES:
+            if done == sizes[current] or found > most or found + sizes[current] - done < fewest:
+                current += 1
+                done = found = 0
+                continue
+            taken = <int>min(sizes[current] - done, LANES - filled)
+            for i in range(taken):
+                trials.catalogue[filled + i] = first_catalogue + current
+                trials.serial[filled + i] = <uint32_t>done + i
+            owners[pieces], starts[pieces] = current, filled
+            pieces += 1
+            filled += taken
+            done += taken
+            if done == sizes[current]:
+                current += 1
+                done = found = 0
+        if filled == 0:
+            break
+        starts[pieces] = filled
+        draw_words(job.key, trials)
+        pick_boxes(job, trials)
+        run_trials(job, trials)
+        for i in range(pieces):
+            taken = tally(trials.block.index + starts[i], starts[i + 1] - starts[i], counts + owners[i] * bins, bins)
+            if owners[i] == current:
+                found += taken
+
+
+cdef Thinning thinning(Scene scene, Envelope envelope, key, periods, const float[::1] edges_squared):
+    return Thinning(
+        &scene.physics, envelope.boxes, envelope.picks, envelope.bits, envelope.radius_is_apparent, words_of(key),
+        periods[0], periods[1], &edges_squared[0], edges_squared.shape[0],
+    )
+
+
+def count(
+    Scene scene, Envelope envelope, const int64_t[::1] sizes, int32_t[:, ::1] counts, *, key,
+    uint32_t first_catalogue, periods, const float[::1] edges_squared, int64_t fewest, int64_t most, int threads,
+):
+    """Add to `counts` a catalogue for each number of trials in `sizes`.
+
+    A catalogue is abandoned once its total is sure to fall outside fewest to most, and that total then lies outside.
+    """
+    cdef Thinning job = thinning(scene, envelope, key, periods, edges_squared)
+    cdef int catalogues = sizes.shape[0], start
+    cdef int step = max(catalogues // (8 * threads), 1) if threads > 1 else max(catalogues, 1)
+    cdef int part, parts = (catalogues + step - 1) // step
+    for part in prange(parts, nogil=True, num_threads=threads, schedule="dynamic"):
+        start = part * step
+        count_some(
+            &job, &sizes[start], first_catalogue + start, min(step, catalogues - start), fewest, most,
+            &counts[start, 0],
+        )

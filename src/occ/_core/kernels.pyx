@@ -1,0 +1,69 @@
+"""The drivers. The build compiles this module once for each set of vector instructions."""
+
+from cython.parallel cimport prange
+from libc.stdint cimport int32_t, int64_t, uint32_t, uint64_t
+from libc.string cimport memcpy
+
+from occ._core.block cimport *
+from occ._core.bound cimport *
+from occ._core.elementary cimport *
+from occ._core.generator cimport Words, threefry
+from occ._core.physics cimport Variances, eccentricity_at, price_rogers
+
+import numpy as np
+
+cdef extern from *:
+    """
+    #if defined(__GNUC__)
+    #define OCC_PREFETCH(address) __builtin_prefetch(address)
+    #else
+    #define OCC_PREFETCH(address) ((void)0)
+    #endif
+    """
+    void prefetch "OCC_PREFETCH" (const void*) nogil
+
+
+cdef class Scene:
+    """The stars and the model, as the stages of block.pxd read them."""
+
+    cdef Physics physics
+    cdef object arrays
+
+    def __init__(
+        self, *, const float[:, ::1] stars, star_offset, star_shared, const float[:, ::1] ln_cdpp,
+        const float[::1] ln_knots, const float[:, ::1] efficiency, const float[::1] row_starts, float mes_pivot,
+        float cdpp_slope, float depth_factor, float min_transits, float eccentricity_scale, float exposure,
+        int window, int noise, bint stellar_errors,
+    ):
+        self.arrays = stars, ln_cdpp, ln_knots, efficiency, row_starts
+        self.physics.stars = &stars[0, 0]
+        self.physics.star_stride = stars.shape[1]
+        self.physics.star_offset = star_offset
+        self.physics.star_shared = star_shared
+        self.physics.ln_cdpp = &ln_cdpp[0, 0] if ln_knots.shape[0] > 1 else NULL
+        self.physics.ln_knots = &ln_knots[0]
+        self.physics.knots = ln_knots.shape[0]
+        self.physics.cdpp_slope = cdpp_slope
+        self.physics.efficiency = &efficiency[0, 0]
+        self.physics.row_starts = &row_starts[0]
+        self.physics.rows = efficiency.shape[0]
+        self.physics.intervals = efficiency.shape[1] - 1
+        self.physics.mes_pivot = mes_pivot
+        self.physics.depth_factor = depth_factor
+        self.physics.min_transits = min_transits
+        self.physics.eccentricity_scale = eccentricity_scale
+        self.physics.exposure = exposure
+        self.physics.window = window
+        self.physics.noise = noise
+        self.physics.stellar_errors = stellar_errors
+
+
+cdef inline Words words_of(const uint32_t[::1] values) noexcept nogil:
+    return Words(values[0], values[1], values[2], values[3])
+
+
+include "envelope.pxi"
+include "counts.pxi"
+include "systems.pxi"
+include "quadrature.pxi"
+include "probes.pxi"

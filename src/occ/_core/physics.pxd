@@ -1,0 +1,110 @@
+# The forward model's formulas, each stated once. docs/model.md derives them.
+# Times are in days, planet radii in Earth radii, and noise is a fraction of the flux.
+
+from occ._core.elementary cimport clamp, exponential, f32, larger, ln, smaller, sqrtf
+
+
+cdef inline float true_over_catalogue(float z, float upper_error, float lower_error) noexcept nogil:
+    """A star's true radius or mass over its catalogue value. The errors are fractions."""
+    cdef float ratio = f32(1) + z * (upper_error if z > f32(0) else lower_error)
+    return f32(1) if ratio < f32(0.1) else ratio
+
+
+cdef inline float eccentricity_at(float u, float scale) noexcept nogil:
+    """The Rayleigh quantile, held to bound orbits."""
+    return smaller(scale * sqrtf(f32(-2) * ln(clamp(f32(1) - u, f32(3e-8), f32(1)))), f32(0.95))
+
+
+cdef inline float orbit_scaling(float ln_period, float mass_ratio) noexcept nogil:
+    """R / a over its value at one day and the catalogue mass, by Kepler's third law."""
+    return exponential(f32(-1.0 / 3) * (f32(2) * ln_period + ln(mass_ratio)))
+
+
+cdef inline float transit_chance(float r_over_a, float e, float e_sin_omega) noexcept nogil:
+    """|cos i| at which b = 1. It exceeds 1 for an orbit inside the star."""
+    return r_over_a * (f32(1) + e_sin_omega) / (f32(1) - e * e)
+
+
+cdef inline float transit_duration(
+    float period, float r_over_a, float chord_squared, float e, float e_sin_omega
+) noexcept nogil:
+    """chord_squared is 1 - b²."""
+    return period * r_over_a * f32(0.318309886) * sqrtf(chord_squared * (f32(1) - e * e)) / (f32(1) + e_sin_omega)
+
+
+cdef inline float limb_darkening(float k) noexcept nogil:
+    """The mean depth over k²."""
+    return larger(f32(1.0874) - f32(1.0187) * k, f32(0.1))
+
+
+cdef inline float at_least_three(float trials, float duty) noexcept nogil:
+    cdef float gap = larger(f32(1) - duty, f32(1e-10))
+    cdef float fewer = exponential(clamp((trials - f32(2)) * ln(gap), f32(-40), f32(0))) * (
+        gap * gap + trials * duty * (gap + f32(0.5) * (trials - f32(1)) * duty)
+    )
+    return larger(f32(1) - fewer, f32(0)) if trials > f32(2) else f32(0)
+
+
+cdef inline float not_exactly_three(float transits, float duty) noexcept nogil:
+    """The window behind Table 1 of Hsu et al. (2018)."""
+    cdef float ways = transits * (transits - f32(1)) * (transits - f32(2)) * f32(1.0 / 6)
+    cdef float missed = clamp((transits - f32(3)) * ln(larger(f32(1) - duty, f32(1e-10))), f32(-60), f32(0))
+    return f32(1) - ways * duty * duty * duty * exponential(missed) if transits >= f32(3) else f32(0)
+
+
+cdef inline float scattered_period(
+    float period, float central_duration, float k, float exposure, float mes, float z
+) noexcept nogil:
+    """The timing error behind Table 1 of Hsu et al. (2018). 215.03 is au over the solar radius."""
+    cdef float length = central_duration * f32(215.03)
+    cdef float u = larger(length * k, exposure)
+    cdef float v = smaller(length * k, exposure)
+    cdef float spread = sqrtf(u * u * length / (f32(2) * (u - v * f32(1.0 / 3))))
+    return period * (f32(1) + z * spread / larger(mes, f32(1e-6)))
+
+
+# The variances of Price & Rogers (2014), per unit CDPP² D / N and, for times, per unit 1 / depth².
+# Their terms are regrouped about x, the shorter of ingress and exposure over the longer, and about the
+# period, so that single precision suffices.
+cdef struct Variances:
+    float depth, duration, epoch
+
+
+cdef inline Variances price_rogers(
+    float duration, float period, float k, float chord_squared, float exposure
+) noexcept nogil:
+    cdef Variances variance
+    cdef float full_ingress = duration * smaller(k / chord_squared, f32(1))
+    cdef float shrink = smaller(duration / (full_ingress + exposure), f32(1))
+    cdef float longer = shrink * larger(full_ingress, exposure)
+    cdef float x = smaller(full_ingress, exposure) / larger(full_ingress, exposure)
+    cdef float per_period = f32(1) / larger(period, f32(2) * duration)  # the formulas need time out of transit
+    cdef float w = longer * per_period
+    cdef float length = duration / longer * (f32(1) - duration * per_period)
+    cdef float x2 = x * x
+    cdef bint resolved = full_ingress >= exposure
+
+    # Ingress at least as long as the exposure.
+    cdef float a2 = f32(5) + x2 * (x - f32(5))
+    cdef float a4 = (
+        f32(-360) + x * (f32(360) + x * (f32(-40) + x * (f32(-12) + x * (f32(-35) + f32(9) * x))))
+        + w * (f32(360) + x * (f32(-240) + x2 * (f32(-48) + f32(54) * x)))
+    )
+    cdef float a5 = f32(24) * a2 * length * (f32(3) - x) + a4
+    cdef float a14 = (
+        length * (f32(120) + x * (f32(-120) + f32(24) * x2))
+        - f32(60) + x * (f32(40) + x2 * (f32(8) - f32(9) * x))
+    )
+    # Ingress shorter than the exposure.
+    cdef float b7 = (
+        length * (f32(24) * x - f32(72))
+        + f32(60) + x * (f32(52) + x * (f32(-44) + x * (f32(11) - x)))
+        + w * (f32(-48) + x * (f32(-120) + x * (f32(48) - f32(6) * x)))
+    )
+    cdef float b9 = f32(-24) * length + f32(8) + x * (f32(20) + x * (x - f32(8)))
+
+    cdef float inverse = f32(1) / (longer * larger(a5 if resolved else -b7, f32(1e-6)))
+    variance.depth = f32(24) * (f32(3) - x - f32(6) * w) * (a2 if resolved else f32(1)) * inverse
+    variance.duration = f32(6) * longer * longer * (a14 if resolved else -b9) * inverse
+    variance.epoch = longer / (f32(2) * (f32(1) - x * f32(1.0 / 3)))
+    return variance

@@ -1,0 +1,117 @@
+# Sums over stars, as probabilistic catalogues on evenly spread draws (a shifted Kronecker sequence).
+
+cdef struct Lattice:
+    const Physics* physics
+    const uint32_t* ranking  # stars from the most sensitive down
+    double stars
+    int nodes
+    const uint32_t* steps
+    const uint32_t* shifts  # one for each draw, then one for the star
+    bint radius_is_apparent
+
+
+cdef void visit_nodes(const Lattice* job, const float* limits, int first, Block* block) noexcept nogil:
+    """Observe a block of nodes. `limits` bounds ln period, ln radius and b; block.second gets the weights."""
+    cdef int i, draw
+    cdef uint32_t step, shift
+    cdef float low, width
+    cdef double position, offset = first + job.shifts[DRAWS] / 4294967296.0
+    cdef double per_node = 1.0 / job.nodes
+    cdef double stars = job.stars
+    for draw in range(DRAWS):
+        step, shift = job.steps[draw], job.shifts[draw]
+        low, width = f32(0), f32(1)
+        if draw == LN_PERIOD or draw == LN_RADIUS or draw == U_IMPACT:
+            i = 2 * min(draw, 2)
+            low, width = limits[i], limits[i + 1] - limits[i]
+        for i in range(LANES):
+            # Folding the unit interval makes the integrand periodic, which such sequences reward.
+            block.draw[draw][i] = low + width * fabsf(f32(2) * unit_from_23_bits((first + i) * step + shift) - f32(1))
+    # Squaring crowds the nodes onto the few quiet stars that find the faintest planets.
+    for i in range(LANES):
+        position = (offset + i) * per_node
+        block.index[i] = <int32_t>min(stars * position * position, stars - 1)
+    for i in range(LANES):
+        block.host[i] = job.ranking[block.index[i]]
+    load_hosts(job.physics, block)
+    place_orbits(job.physics, block, job.radius_is_apparent)
+    assume_transits(block)
+    detect(job.physics, block)
+    low, width = <float>offset, <float>(2 * stars * per_node * per_node)
+    for i in range(LANES):
+        block.second[i] = (low + <float>i) * width * block.p_detect[i]
+
+
+cdef void integrate_rectangle(
+    const Lattice* job, const float* limits, bint with_geometry, const float* edges_squared, int edges, double* sums
+) noexcept nogil:
+    cdef Block memory[2]
+    cdef Block* block = <Block*>aligned(memory)
+    cdef double lane_sums[LANES]
+    cdef int batch, i
+    prepare(job.physics, block)
+    for i in range(LANES):
+        lane_sums[i] = 0
+    for batch in range(job.nodes // LANES):
+        visit_nodes(job, limits, batch * LANES, block)
+        if with_geometry:
+            for i in range(LANES):
+                block.second[i] *= block.p_transit[i]
+        if edges == 0:
+            for i in range(LANES):
+                lane_sums[i] += block.second[i]
+            continue
+        measure(job.physics, block, exponential(limits[0]), exponential(limits[1]))
+        find_bins(block, edges_squared, edges)
+        for i in range(LANES):
+            sums[block.index[i]] += block.second[i]
+    for i in range(LANES):
+        sums[0] += lane_sums[i]
+
+
+cdef Lattice lattice(
+    Scene scene, const uint32_t[::1] ranking, int nodes, const uint32_t[::1] steps, const uint32_t[::1] shifts,
+    bint radius_is_apparent,
+):
+    if nodes <= 0 or nodes % LANES:
+        raise ValueError(f"nodes must be a positive multiple of {LANES}")
+    return Lattice(&scene.physics, &ranking[0], ranking.shape[0], nodes, &steps[0], &shifts[0], radius_is_apparent)
+
+
+def integrate(
+    Scene scene, const float[:, ::1] limits, const float[::1] edges_squared, *, ranking, nodes, steps, shifts,
+    radius_is_apparent, bint with_geometry, int threads,
+):
+    """For each row of limits, the sum over stars of the mean chance of a detection.
+
+    Column j holds the planets measured above exactly j of the edges.
+    """
+    cdef Lattice job = lattice(scene, ranking, nodes, steps, shifts, radius_is_apparent)
+    cdef int edges = edges_squared.shape[0], row
+    result = np.zeros((limits.shape[0], edges + 1))
+    cdef double[:, ::1] sums = result
+    for row in prange(limits.shape[0], nogil=True, num_threads=threads, schedule="dynamic"):
+        integrate_rectangle(&job, &limits[row, 0], with_geometry, &edges_squared[0], edges, &sums[row, 0])
+    return result
+
+
+def list_nodes(Scene scene, const float[::1] limits, *, ranking, nodes, steps, shifts):
+    """Rows of weight, apparent radius, fractional depth error and true radius, over a range of apparent radii."""
+    cdef Lattice job = lattice(scene, ranking, nodes, steps, shifts, True)
+    cdef Block memory[2]
+    cdef Block* block = <Block*>aligned(memory)
+    cdef int batch, first, i
+    result = np.empty((4, job.nodes), dtype=np.float32)
+    cdef float[:, ::1] out = result
+    with nogil:
+        prepare(job.physics, block)
+        for batch in range(job.nodes // LANES):
+            first = batch * LANES
+            visit_nodes(&job, &limits[0], first, block)
+            measure_radii(job.physics, block)
+            for i in range(LANES):
+                out[0, first + i] = block.second[i] * block.p_transit[i]
+                out[1, first + i] = block.apparent_radius[i]
+                out[2, first + i] = block.depth_error[i]
+                out[3, first + i] = block.apparent_radius[i] * block.radius_ratio[i]
+    return result

@@ -1,0 +1,1 @@
+"""What would be observed: populations, and typed wrappers of the compiled simulators."""

@@ -1,0 +1,88 @@
+"""The thinned simulator that ABC calls: bin counts only, for many proposals at once."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+
+import numpy as np
+from numpy.typing import NDArray
+
+from occ._options import core_key
+from occ.forward.population import capped_share
+from occ.forward.row import Row
+from occ.forward.runtime import kernels, openmp_threads
+from occ.forward.sums import squared_edges
+
+_TRIALS_A_CALL = 2**22  # keeps each call short, so that Ctrl-C is heard
+_MOST_TRIALS = 2**31 - 1  # the generator's counter
+_PLANETS_A_BOX = 1500  # past this, a finer envelope costs more than it saves
+
+
+class Counts:
+    """Simulates a row. `planets`, a guess at the detections to come, sets how finely it bounds them."""
+
+    def __init__(self, row: Row, *, planets: NDArray[np.float64] | float = 1e6) -> None:
+        self.row = row
+        observer = row.observer
+        self.edges_squared = squared_edges(row.radii)
+        boxes = np.broadcast_to(np.clip(np.asarray(planets) / _PLANETS_A_BOX, 128, 4096), row.size)
+        self.envelopes = [
+            kernels.Envelope(
+                observer.scene,
+                extremes=observer.tree.extremes,
+                links=observer.tree.links,
+                ceiling=observer.efficiency_ceiling,
+                ln_periods=np.log(row.periods).tolist(),
+                ln_radii=np.log(source.radii).tolist(),
+                radius_is_apparent=source.radius_is_apparent,
+                ln_counted=np.log([row.radii[0], row.radii[-1]]).tolist(),
+                depth_error_limit=row.depth_error_limit,
+                bits=round(np.log2(size)),
+            )
+            for source, size in zip(row.sources, boxes, strict=True)
+        ]
+        areas = np.log(row.periods[1] / row.periods[0]) * np.array([s.bin_ln_width for s in row.sources])
+        self.trials_per_unit_rate = np.array([envelope.mass for envelope in self.envelopes]) / areas
+
+    def simulate(
+        self,
+        rates: NDArray[np.float64],
+        rng: np.random.Generator,
+        *,
+        fewest: float = 0,
+        most: float = np.inf,
+        threads: int = 1,
+        checkpoint: Callable[[], None] = lambda: None,
+    ) -> NDArray[np.int32]:
+        """A fresh catalogue's counts for each row of `rates`.
+
+        A catalogue whose total is sure to lie outside `fewest` to `most` is abandoned, and its counts are -1.
+        """
+        row = self.row
+        rates = rates * capped_share(rates.sum(axis=1), row.observer.model.max_planets)[:, None]
+        sizes = rng.poisson(np.minimum(rates * self.trials_per_unit_rate, 0.99 * _MOST_TRIALS).T)
+        counts = np.zeros(rates.shape, dtype=np.int32)
+        most = int(min(most, _MOST_TRIALS))
+        for envelope, trials in zip(self.envelopes, sizes, strict=True):
+            key, trials = core_key(rng), np.ascontiguousarray(trials)
+            # An abandoned catalogue costs about its limit, however many trials it was dealt.
+            work = np.cumsum(np.minimum(trials, 50 * (most + 10)))
+            stops = np.searchsorted(work, np.arange(0, work[-1], _TRIALS_A_CALL * threads)[1:]).tolist()
+            for start, stop in zip([0, *stops], [*stops, len(trials)], strict=True):
+                checkpoint()
+                kernels.count(
+                    row.observer.scene,
+                    envelope,
+                    trials[start:stop],
+                    counts[start:stop],
+                    key=key,
+                    first_catalogue=start,
+                    periods=row.periods,
+                    edges_squared=self.edges_squared,
+                    fewest=int(fewest) if row.size == 1 else 0,
+                    most=most,
+                    threads=openmp_threads(threads if work[-1] > 20_000 else 1),
+                )
+        totals = counts.sum(axis=1)
+        counts[(totals < fewest) | (totals > most)] = -1
+        return counts

@@ -1,0 +1,71 @@
+"""The telescope's side of the forward model: a survey's stars and model, ready for the core."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from occ.efficiency import MES_PIVOT
+from occ.forward.runtime import kernels
+from occ.forward.star_tree import build_tree, group_codes
+from occ.forward.stars import COLUMNS, star_columns
+
+if TYPE_CHECKING:
+    from occ.survey import Survey
+
+# In the order of block.pxd.
+_WINDOWS = ("at_least_three", "hsu2018", "none")
+_NOISES = ("price_rogers", "period_scatter", "none")
+
+
+class Observer:
+    """Set-up that all bins share. The core holds the stars sorted; `rows` leads back to the survey's."""
+
+    def __init__(self, survey: Survey) -> None:
+        model = self.model = survey.model
+        stars = star_columns(survey)
+        codes = group_codes(stars)
+        self.rows = np.argsort(codes, kind="stable")
+        stars = stars.taken(self.rows)
+        self.star_count = len(self.rows)
+        self.tree = build_tree(stars, codes[self.rows])
+        self.ranking = np.argsort(-stars.ln_sensitivity, kind="stable").astype(np.uint32)
+
+        row_starts, efficiency = model.efficiency._arrays()
+        efficiency = np.where(efficiency < 1e-15, 0, efficiency).astype(np.float32)  # subnormals are slow
+        self.efficiency_ceiling = np.maximum.accumulate(np.maximum.accumulate(efficiency, axis=0), axis=1)
+
+        varying = [name for name in COLUMNS if name == COLUMNS[0] or np.ptp(stars.values[name]) > 0]
+        self._scene_arguments: dict[str, Any] = {
+            "stars": np.column_stack([stars.values[name] for name in varying]),
+            "star_offset": [varying.index(name) if name in varying else -1 for name in COLUMNS],
+            "star_shared": [float(stars.values[name][0]) for name in COLUMNS],
+            "ln_cdpp": stars.ln_cdpp,
+            "ln_knots": stars.ln_knots_days,
+            "cdpp_slope": stars.cdpp_slope,
+            "efficiency": efficiency,
+            "row_starts": row_starts.astype(np.float32),
+            "mes_pivot": MES_PIVOT,
+            "depth_factor": model.depth_factor,
+            "min_transits": model.min_transits,
+            "eccentricity_scale": model.eccentricity_scale,
+            "exposure": model.exposure_days,
+            "window": _WINDOWS.index(model.window),
+            "noise": _NOISES.index(model.noise),
+            "stellar_errors": model.stellar_errors,
+        }
+        self._make_scenes()
+
+    def _make_scenes(self) -> None:
+        ideal = {"eccentricity_scale": 0.0, "stellar_errors": False, "noise": _NOISES.index("none")}
+        self.scene = kernels.Scene(**self._scene_arguments)
+        # Circular orbits and no errors of any kind, as the two baselines assume.
+        self.ideal_scene = kernels.Scene(**self._scene_arguments | ideal)
+
+    def __getstate__(self) -> dict[str, Any]:
+        return {name: value for name, value in vars(self).items() if not name.endswith("scene")}
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        vars(self).update(state)
+        self._make_scenes()

@@ -1,0 +1,86 @@
+"""A row: adjacent radius bins of one period range, simulated together. A single bin is a row of one."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from itertools import pairwise
+
+import numpy as np
+from numpy.typing import NDArray
+
+from occ.forward.neighbours import find_reach, outer_radii
+from occ.forward.observer import Observer
+from occ.forward.runtime import kernels, openmp_threads
+from occ.forward.sums import core_limits, lattice, squared_edges
+from occ.grid import Range
+
+
+@dataclass(frozen=True)
+class Source:
+    """The planets that one bin's rate stands for, with any flat neighbours."""
+
+    radii: Range
+    bin_ln_width: float
+    # A density that is flat through a bin and beyond is flat in apparent radius too, whatever the stellar
+    # errors. Drawing that radius spares the planets that those errors would carry out of reach.
+    radius_is_apparent: bool = False
+
+    def planets_per_unit_rate(self) -> float:
+        return float(np.log(self.radii[1] / self.radii[0]) / self.bin_ln_width)
+
+
+@dataclass(frozen=True)
+class Response:
+    matrix: NDArray[np.float64]  # [i, j]: expected count measured in bin i, per unit rate in bin j
+    error: NDArray[np.float64]  # the standard error of each row's sum, as a fraction of it
+
+
+class Row:
+    def __init__(self, observer: Observer, periods: Range, radii: Sequence[float]) -> None:
+        self.observer, self.periods, self.radii = observer, periods, tuple(radii)
+        self.size = len(self.radii) - 1
+        self.depth_error_limit = np.inf
+        ln_widths = np.diff(np.log(self.radii))
+        if self.size == 1 and observer.model.neighbours:
+            reach = find_reach(observer, periods, (self.radii[0], self.radii[1]))
+            self.sources = [Source(reach.apparent_radii, ln_widths[0], radius_is_apparent=True)]
+            self.depth_error_limit = reach.depth_error
+        else:
+            low, high = outer_radii(observer, periods, self.radii)
+            ranges = pairwise((low, *self.radii[1:-1], high))
+            self.sources = [Source(radii, width) for radii, width in zip(ranges, ln_widths, strict=True)]
+            if observer.model.noise != "price_rogers":
+                self.depth_error_limit = 0.0
+
+    def response(
+        self,
+        *,
+        precision: NDArray[np.float64] | float = 0.004,
+        threads: int = 1,
+        checkpoint: Callable[[], None] = lambda: None,
+    ) -> Response:
+        """Average probabilistic catalogues until each measured bin's fractional error is under `precision`."""
+        limits = core_limits(self.periods, [source.radii for source in self.sources])
+        scale = np.array([source.planets_per_unit_rate() for source in self.sources])
+        replicates: list[NDArray[np.float64]] = []
+        # Many small catalogues suit a rough answer, but the error of few large ones falls faster.
+        nodes = 2**13 if np.min(precision) >= 0.004 else 2**15
+        for wanted in (8, 16, 32, 64, 128, 256):
+            while len(replicates) < wanted:
+                checkpoint()
+                sums = kernels.integrate(
+                    self.observer.scene,
+                    limits,
+                    squared_edges(self.radii),
+                    radius_is_apparent=self.sources[0].radius_is_apparent,
+                    with_geometry=True,
+                    threads=openmp_threads(min(threads, self.size)),
+                    **lattice(self.observer, nodes, len(replicates)),
+                )
+                replicates.append(sums[:, 1:-1].T * scale)
+            totals = np.sum(replicates, axis=2)
+            error = totals.std(axis=0, ddof=1) / np.sqrt(wanted) / np.maximum(totals.mean(axis=0), 1e-300)
+            if (error <= precision).all():
+                break
+        return Response(np.mean(replicates, axis=0), error)

@@ -1,0 +1,86 @@
+"""Nested groups of like stars, whose extremes bound any member's chance of a detection."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from occ.forward.stars import StarColumns
+
+_LEVELS = 16
+
+
+@dataclass(frozen=True)
+class StarTree:
+    """Node 0 holds every star. The columns follow bound.pxd."""
+
+    links: NDArray[np.int32]  # first star, number of stars, and the two children or -1
+    extremes: NDArray[np.float32]
+
+
+def group_codes(stars: StarColumns) -> NDArray[np.uint16]:
+    """Each bit halves the trait that still loosens the bound most. Sorted by code, like stars lie together."""
+    values = stars.values
+    # Each trait is scaled by roughly its effect on ln(detections).
+    traits = [
+        2.0 * np.maximum(stars.ln_sensitivity, np.quantile(stars.ln_sensitivity, 0.002)),
+        np.log(values["r_over_a"]),
+        np.log1p(2 * values["radius_upper"]),
+        0.5 * np.log(values["span"] * values["duty"]),
+        np.minimum(values["radius_lower"], 0.5),
+    ]
+    widths = [float(np.ptp(trait)) for trait in traits]
+    cells = [
+        ((trait - trait.min()) * (65535 / max(width, 1e-6))).astype(np.uint16)
+        for trait, width in zip(traits, widths, strict=True)
+    ]
+    codes = np.zeros(len(traits[0]), dtype=np.uint16)
+    for _ in range(_LEVELS):
+        widest = int(np.argmax(widths))
+        codes = (codes << 1) | (cells[widest] >> 15)
+        cells[widest] <<= 1
+        widths[widest] /= 2
+    return codes
+
+
+def build_tree(stars: StarColumns, codes: NDArray[np.uint16]) -> StarTree:
+    """Both arguments must be sorted by code."""
+    firsts = np.flatnonzero(np.r_[True, codes[1:] != codes[:-1]])
+    extremes = np.column_stack([np.maximum.reduceat(column, firsts) for column in _maximised(stars)])
+    sizes = np.diff(firsts, append=len(codes))
+    none = np.full(len(firsts), -1)
+    links = np.column_stack([firsts, sizes, none, none])
+
+    # Join siblings from the leaves up. A group without a sibling stays the node that it is.
+    nodes, prefixes = np.arange(len(firsts)), codes[firsts]
+    for _ in range(_LEVELS):
+        prefixes = prefixes >> 1
+        pairs = np.flatnonzero(prefixes[1:] == prefixes[:-1])
+        left, right = nodes[pairs], nodes[pairs + 1]
+        nodes[pairs] = len(links) + np.arange(len(pairs))
+        parents = np.column_stack([links[left, 0], links[left, 1] + links[right, 1], left, right])
+        links = np.vstack([links, parents])
+        extremes = np.vstack([extremes, np.maximum(extremes[left], extremes[right])])
+        nodes, prefixes = np.delete(nodes, pairs + 1), np.delete(prefixes, pairs + 1)
+
+    # The root was made last, so reversing puts it first.
+    links[:, 2:] = np.where(links[:, 2:] < 0, -1, len(links) - 1 - links[:, 2:])
+    return StarTree(links[::-1].astype(np.int32, order="C"), extremes[::-1].astype(np.float32, order="C"))
+
+
+def _maximised(stars: StarColumns) -> Iterator[NDArray[np.float32]]:
+    values = stars.values
+    data_days = values["span"] * values["duty"]
+    yield from (values["r_over_a"], -values["per_radius"], values["span"], values["duty"], data_days)
+    for name in ("radius", "mass"):
+        upper, lower = values[f"{name}_upper"], values[f"{name}_lower"]
+        yield from (upper, lower, -upper, -lower)
+    ln_depth = 2 * np.log(values["per_radius"])
+    for ln_signal in (ln_depth + 0.5 * np.log(data_days), ln_depth):
+        quietest = stars.ln_cdpp[:, 0]
+        for ln_cdpp in stars.ln_cdpp.T:
+            quietest = np.minimum(quietest, ln_cdpp)  # noise may rise again at long durations
+            yield ln_signal - quietest

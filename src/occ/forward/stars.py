@@ -1,0 +1,88 @@
+"""A survey's stars in the form that the core reads."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
+
+import numpy as np
+from numpy.typing import NDArray
+
+if TYPE_CHECKING:
+    from occ.survey import Survey
+
+EARTH_OVER_SUN_RADIUS = 6.3781e6 / 6.957e8
+SUN_RADIUS_AU = 6.957e8 / 1.495978707e11
+YEAR_DAYS = 365.25
+REFERENCE_HOURS = 4.5
+# In the order of block.pxd.
+COLUMNS = (
+    "per_radius",  # k of an Earth-sized planet
+    "r_over_a",  # at a period of one day
+    "ln_cdpp",  # at a duration of one day, if the noise follows a power law
+    "span",
+    "duty",
+    "radius_upper",  # the errors, as fractions
+    "radius_lower",
+    "mass_upper",
+    "mass_lower",
+)
+
+
+@dataclass(frozen=True)
+class StarColumns:
+    values: dict[str, NDArray[np.float32]]
+    ln_knots_days: NDArray[np.float32]  # a single knot stands for a power law
+    ln_cdpp: NDArray[np.float32]  # a row a star, at the knots
+    cdpp_slope: float
+    ln_sensitivity: NDArray[np.float32]  # ln MES of one standard planet, up to a constant
+
+    def taken(self, order: NDArray[np.intp]) -> StarColumns:
+        values = {name: column[order] for name, column in self.values.items()}
+        return StarColumns(
+            values, self.ln_knots_days, self.ln_cdpp[order], self.cdpp_slope, self.ln_sensitivity[order]
+        )
+
+
+def r_over_a(radius_sun: NDArray[np.float64], mass_sun: NDArray[np.float64], period_days: NDArray[np.float64] | float) -> NDArray[np.float64]:  # fmt: skip
+    return radius_sun * SUN_RADIUS_AU / np.cbrt(mass_sun * (period_days / YEAR_DAYS) ** 2)
+
+
+def star_columns(survey: Survey) -> StarColumns:
+    stars, model = survey.stars, survey.model
+    radius, mass = stars["radius"].to_numpy(float), stars["mass"].to_numpy(float)
+    ln_knots = np.log(np.asarray(survey.cdpp_hours, dtype=float) / 24)
+    ln_cdpp = np.log(survey.cdpp_ppm, dtype=np.float32) + np.float32(np.log(1e-6))
+
+    # The noise at the reference duration, or at the nearest that the table has.
+    position = float(np.interp(np.log(REFERENCE_HOURS / 24), ln_knots, np.arange(len(ln_knots))))
+    left, right, share = int(position), int(np.ceil(position)), position % 1
+    ln_reference_days = (1 - share) * ln_knots[left] + share * ln_knots[right]
+    ln_reference = (1 - share) * ln_cdpp[:, left] + share * ln_cdpp[:, right]
+
+    slope = -0.5 if model.cdpp == "white" else model.cdpp_slope
+    if model.cdpp == "white" or len(ln_knots) == 1:
+        ln_knots, ln_cdpp = np.zeros(1), (ln_reference - slope * ln_reference_days)[:, None]
+    values = {
+        "per_radius": EARTH_OVER_SUN_RADIUS / radius,
+        "r_over_a": r_over_a(radius, mass, 1.0),
+        "ln_cdpp": ln_cdpp[:, 0] if len(ln_knots) == 1 else np.zeros(len(stars)),
+        "span": stars["span"].to_numpy(float),
+        "duty": stars["duty_cycle"].to_numpy(float),
+    }
+    for name, value in (("radius", radius), ("mass", mass)):
+        for side in ("upper", "lower"):
+            fraction = stars[f"{name}_err_{side}"].to_numpy(float) / value * model.stellar_errors
+            values[f"{name}_{side}"] = fraction.astype(np.float32)
+    ln_sensitivity = (
+        np.log(values["per_radius"] ** 2 * np.sqrt(values["span"] * values["duty"]))
+        - slope * np.log(values["r_over_a"])
+        - ln_reference
+    )
+    return StarColumns(
+        {name: values[name].astype(np.float32) for name in COLUMNS},
+        ln_knots.astype(np.float32),
+        np.ascontiguousarray(ln_cdpp, dtype=np.float32),
+        slope,
+        ln_sensitivity.astype(np.float32),
+    )

@@ -1,0 +1,82 @@
+"""Expected detections, summed over stars. They take no seed: the same survey always gives the same sums."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from occ._options import generator
+from occ.forward.observer import Observer
+from occ.forward.runtime import kernels, openmp_threads
+from occ.grid import Range
+
+# Square roots of primes are independent over the rationals, so their multiples fill the cube evenly.
+_STEPS = (np.sqrt([2, 3, 5, 7, 11, 13, 17, 19]) % 1 * 2**32).astype(np.uint32) | np.uint32(1)
+_NO_EDGES = np.zeros(0, dtype=np.float32)
+_NODES_A_CALL = 2**22  # keeps each call short, so that Ctrl-C is heard
+
+
+def lattice(observer: Observer, nodes: int, replicate: int = 0) -> dict[str, Any]:
+    """The core's arguments for one of many independently shifted sets of nodes."""
+    shifts = generator(replicate).integers(2**32, size=len(_STEPS) + 1, dtype=np.uint32)
+    return {"ranking": observer.ranking, "nodes": nodes, "steps": _STEPS, "shifts": shifts}
+
+
+def core_limits(periods: ArrayLike, radii: ArrayLike, impacts: Range = (0, 1)) -> NDArray[np.float32]:
+    """Rows of limits from pairs, or rows of pairs, of periods and radii."""
+    pairs = np.broadcast_arrays(np.log(np.atleast_2d(periods)), np.log(np.atleast_2d(radii)), np.array(impacts))
+    return np.ascontiguousarray(np.hstack(pairs), dtype=np.float32)
+
+
+def squared_edges(radii: Sequence[float]) -> NDArray[np.float32]:
+    return np.square(radii, dtype=float).astype(np.float32)
+
+
+def ideal_detections(
+    observer: Observer,
+    periods: ArrayLike,
+    radii: ArrayLike,
+    *,
+    nodes: int,
+    with_geometry: bool = True,
+    impacts: Range = (0, 1),
+    threads: int = 1,
+) -> NDArray[np.float64]:
+    """Σ over stars of the mean efficiency × window, times R / a, for circular orbits and no errors.
+
+    Each row of `periods` and `radii` holds a range, which may be a single point.
+    """
+    limits = core_limits(periods, radii, impacts)
+    rows_a_call = max(_NODES_A_CALL // nodes, 1) * threads
+    sums = [
+        kernels.integrate(
+            observer.ideal_scene,
+            limits[start : start + rows_a_call],
+            _NO_EDGES,
+            radius_is_apparent=True,
+            with_geometry=with_geometry,
+            threads=openmp_threads(threads),
+            **lattice(observer, nodes),
+        )[:, 0]
+        for start in range(0, len(limits), rows_a_call)
+    ]
+    return np.concatenate([np.zeros(0), *sums])
+
+
+def stars_searched(
+    observer: Observer, bins: Sequence[tuple[Range, Range]], threads: int = 1
+) -> NDArray[np.float64]:
+    """The effective number of stars searched in each bin (Hsu et al. 2018, Appendix B)."""
+    periods, radii = zip(*bins, strict=True)
+    return ideal_detections(observer, periods, radii, nodes=2**17, threads=threads)
+
+
+def at_points(
+    observer: Observer, period: ArrayLike, radius: ArrayLike, *, nodes: int, **options: Any
+) -> NDArray[np.float64]:
+    """The mean over stars of `ideal_detections`, for planets of exactly these periods and radii."""
+    periods, radii = np.column_stack([period, period]), np.column_stack([radius, radius])
+    return ideal_detections(observer, periods, radii, nodes=nodes, **options) / observer.star_count

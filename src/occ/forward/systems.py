@@ -1,0 +1,96 @@
+"""The star-by-star simulator, which returns whole catalogues."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from itertools import pairwise
+
+import numpy as np
+from numpy.typing import NDArray
+
+from occ._options import core_key
+from occ.errors import OccError
+from occ.forward.neighbours import outer_radii
+from occ.forward.observer import Observer
+from occ.forward.population import number_distribution
+from occ.forward.runtime import kernels, openmp_threads
+from occ.grid import Grid
+from occ.limits import MAX_SIMULATED_PLANETS
+
+# In the order of systems.pxi. Times are in days, and the star's radius and mass are over the catalogue's.
+ROWS = (
+    "period", "radius", "eccentricity", "omega_degrees", "cos_inclination", "impact", "epoch",
+    "star_radius", "star_mass", "p_transit", "p_detect", "detected", "duration", "mes",
+    "measured_period", "measured_depth", "measured_duration", "measured_epoch",
+    "period_error", "depth_error", "duration_error", "epoch_error",
+)  # fmt: skip
+
+
+@dataclass(frozen=True)
+class Planets:
+    hosts: NDArray[np.intp]  # rows of the survey's star table
+    in_grid: int  # the first so many; the rest are flat neighbours
+    values: dict[str, NDArray[np.float32]]
+
+
+class Systems:
+    """Simulates a population given as a rate for each bin of a grid."""
+
+    def __init__(self, observer: Observer, grid: Grid) -> None:
+        self.observer, self.grid = observer, grid
+        radii = tuple(grid.radii)
+        self._bins = np.log(grid.bins()).reshape(-1, 4).astype(np.float32)
+        beyond, continued = [], []
+        for row, periods in enumerate(pairwise(grid.periods)):
+            low, high = outer_radii(observer, periods, radii)
+            beyond += [(*periods, low, radii[0]), (*periods, radii[-1], high)]
+            continued += [row * grid.shape[1], (row + 1) * grid.shape[1] - 1]
+        self._beyond = np.log(beyond).astype(np.float32)
+        self._continued = np.array(continued)
+        self._beyond_share = np.diff(self._beyond[:, 2:])[:, 0] / np.diff(self._bins[continued, 2:])[:, 0]
+
+    def simulate(
+        self, rates: NDArray[np.float64], rng: np.random.Generator, *, probabilistic: bool = False, threads: int = 1
+    ) -> Planets:
+        observer = self.observer
+        neighbour_rates = rates[self._continued] * self._beyond_share
+        cap = observer.model.max_planets
+        expected = observer.star_count * (min(rates.sum(), cap or np.inf) + neighbour_rates.sum())
+        if expected > MAX_SIMULATED_PLANETS:
+            raise OccError(
+                f"These rates make about {expected:,.0f} planets, and the limit is {MAX_SIMULATED_PLANETS:,}. "
+                "Rates are planets per star, not per cent: lower them, or select fewer stars."
+            )
+        key = core_key(rng)
+        hosts, values = [], []
+        parts = [(rates, self._bins, cap), (neighbour_rates, self._beyond, None)]
+        for part, (part_rates, rectangles, part_cap) in enumerate(parts):
+            total = float(part_rates.sum())
+            if part and total == 0:
+                continue
+            hosts.append(self._deal(total, part_cap, key, part))
+            values.append(
+                kernels.observe(
+                    observer.scene,
+                    hosts[-1],
+                    np.cumsum(part_rates) / (total or 1),
+                    rectangles,
+                    key=key,
+                    part=part,
+                    probabilistic=probabilistic,
+                    threads=openmp_threads(threads),
+                )
+            )
+        table = np.hstack(values) if len(values) > 1 else values[0]
+        return Planets(observer.rows[np.concatenate(hosts)], len(hosts[0]), dict(zip(ROWS, table, strict=True)))
+
+    def _deal(self, total_rate: float, cap: int | None, key: NDArray[np.uint32], part: int) -> NDArray[np.uint32]:
+        """Each star, as many times as it has planets."""
+        stars = self.observer.star_count
+        thresholds = np.minimum(number_distribution(total_rate, cap) * 2**32, 2**32 - 1).astype(np.uint32)
+        room = int(1.1 * stars * min(total_rate, cap or np.inf)) + 200
+        while True:
+            hosts = np.empty(room, dtype=np.uint32)
+            room = kernels.deal(hosts, thresholds, stars=stars, key=key, part=part)
+            if room <= len(hosts):
+                return hosts[:room]
