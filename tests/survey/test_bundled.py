@@ -1,0 +1,82 @@
+import json
+import pickle
+import subprocess
+import sys
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+import occ.survey
+from occ.errors import OccError
+from occ.grid import Grid
+from occ.survey import Cut, Survey
+
+TOOL = Path(__file__).parents[2] / "tools" / "build_bundled_data.py"
+
+
+@pytest.fixture(scope="module")
+def dr25():
+    return Survey.dr25()
+
+
+def test_counts(dr25):
+    assert dr25.name == "dr25"
+    assert len(dr25.stars) == 86_760
+    assert Cut("candidates", "read", 0, 8054) in dr25.selection
+    assert Grid().count(dr25.candidates.period, dr25.candidates.radius).sum() == 2518
+    assert len(dr25.left_out) + len(dr25.candidates) == 8054
+    assert dr25.warnings == ()
+
+
+def test_constants_stand_in_for_missing_columns(dr25):
+    stars = dr25.stars
+    np.testing.assert_allclose(stars.radius_err_lower, 0.04 * stars.radius)
+    np.testing.assert_allclose(stars.mass_err_upper, 0.07 * stars.mass)
+    assert (set(stars.span), set(stars.duty_cycle), list(dr25.cdpp_hours)) == ({1431}, {0.838}, [4.5])
+    other = Survey.read(radius_error=0.1).stars
+    np.testing.assert_allclose(other.radius_err_upper, 0.1 * stars.radius)
+
+
+def test_cuts_apply_only_when_asked(dr25):
+    assert dr25.stars.teff.max() > 7000
+    cool = Survey.dr25(teff=(4000, 5300))
+    assert len(cool.stars) == dr25.stars.teff.between(4000, 5300, inclusive="neither").sum()
+    assert (cool.stars.star_id.to_numpy()[cool.candidates.host] == cool.candidates.star_id).all()
+    with pytest.raises(OccError, match="has no logg"):
+        Survey.dr25(logg=4.2)
+
+
+def test_survives_pickling_and_json(dr25):
+    copy = pickle.loads(pickle.dumps(dr25))
+    assert copy.with_model("hsu2018").candidates.equals(dr25.with_model("hsu2018").candidates)
+    options = Survey.dr25(teff=(5000, np.inf)).options
+    assert json.loads(json.dumps([dr25.inputs, options], allow_nan=False))[0]["stars"]["source"] == "bundled"
+
+
+def test_data_is_small_and_keeps_its_notices():
+    folder = Path(occ.survey.__file__).with_name("data")
+    assert sum(path.stat().st_size for path in folder.iterdir()) < 3e6
+    assert ["MIT" in path.read_text() for path in folder.glob("LICENSE*")] == [True, True]
+
+
+def test_bundled_tables_and_csv_need_no_heavy_imports(stars, planets, tmp_path):
+    stars.to_csv(tmp_path / "stars.csv")
+    planets.rename(columns={"koi_period": "period [d]"}).to_csv(tmp_path / "planets.csv")
+    code = (
+        "import sys; from occ.survey import Survey; Survey.dr25(); Survey.read('stars.csv', 'planets.csv'); "
+        "print(*{'astropy', 'pyvo', 'requests', 'scipy.stats'} & set(sys.modules))"
+    )
+    run = subprocess.run(
+        [sys.executable, "-c", code], cwd=tmp_path, capture_output=True, text=True, check=True
+    )
+    assert run.stdout.strip() == ""
+
+
+def test_build_tool_refuses_another_wheel(tmp_path):
+    (tmp_path / "syssimpyplots-1.1.0-py3-none-any.whl").write_bytes(b"something else")
+    command = [sys.executable, TOOL, "--wheels", tmp_path, "--out", tmp_path / "out"]
+    run = subprocess.run(command, capture_output=True, text=True)
+    assert run.returncode == 1
+    assert "SHA-256" in run.stderr
+    assert not (tmp_path / "out").exists()
