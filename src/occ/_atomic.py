@@ -7,6 +7,8 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import BinaryIO
 
+from occ.errors import OccError
+
 TEMPORARY_SUFFIX = ".occ-tmp"
 
 
@@ -31,3 +33,31 @@ def atomic_write(path: Path) -> Iterator[BinaryIO]:
 def write_text(path: Path, text: str) -> None:
     with atomic_write(path) as file:
         file.write(text.encode())
+
+
+def new_file(path: str | os.PathLike[str], overwrite: bool) -> Path:
+    target = Path(path).expanduser()
+    if target.exists() and not overwrite:
+        raise OccError(f"{target} already exists. Choose another name, or ask to overwrite it.")
+    return target
+
+
+@contextmanager
+def locked_folder(folder: Path) -> Iterator[None]:
+    """Make the folder, and keep other runs out of it. The lock dies with its process."""
+    from filelock import FileLock, Timeout
+
+    if folder.exists() and not folder.is_dir():
+        raise OccError(f"{folder} is a file. Give a folder for --out.")
+    folder.mkdir(parents=True, exist_ok=True)
+    lock = FileLock(folder / ".occ-lock", timeout=0)
+    try:
+        lock.acquire()
+    except Timeout:
+        raise OccError(f"Another run is writing to {folder}. Wait for it, or choose another --out.") from None
+    try:
+        for leftover in folder.glob(f".*{TEMPORARY_SUFFIX}"):
+            leftover.unlink()
+        yield
+    finally:
+        lock.release()

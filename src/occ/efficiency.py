@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
+import os
 from collections.abc import Callable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cache
 from typing import Any
 
@@ -34,11 +35,12 @@ NAMES = ("dr25", "dr25-unvetted", "q1q16", "hsu2018", "normal", "fressin")
 
 @dataclass(frozen=True)
 class Efficiency:
-    """An efficiency curve, tabulated once. Make one with `named`, `from_table` or `from_function`."""
+    """An efficiency curve, tabulated once. Make one with `named`, `from_table`, `read` or `from_function`."""
 
     name: str
     _fewest_transits: tuple[int, ...] = field(repr=False)
     _rows: tuple[tuple[float, ...], ...] = field(repr=False)
+    _source: str | None = field(default=None, repr=False, compare=False)  # the file of a table
 
     @staticmethod
     def named(name: str) -> Efficiency:
@@ -59,6 +61,17 @@ class Efficiency:
         return _custom(np.interp(MES_NODES, x, y, left=0.0))
 
     @staticmethod
+    def read(path: str | os.PathLike[str]) -> Efficiency:
+        """`from_table`, for a file with the columns mes and efficiency."""
+        from occ.survey import read_columns
+
+        table = read_columns(path, ["mes", "efficiency"])
+        try:
+            return replace(Efficiency.from_table(table["mes"], table["efficiency"]), _source=os.fspath(path))
+        except OccError as error:
+            raise OccError(f"{os.fspath(path)}: {error}") from None
+
+    @staticmethod
     def from_function(function: Callable[[float], float]) -> Efficiency:
         """Tabulate a function that takes one MES and returns a probability."""
         with np.errstate(over="ignore", divide="ignore"):
@@ -76,7 +89,7 @@ class Efficiency:
         return np.array(self._fewest_transits, dtype=float), np.array(self._rows)
 
     def _to_json(self) -> Any:
-        return self.name if self.name in NAMES else {"table": list(self._rows[0])}
+        return self.name if self.name in NAMES else {"source": self._source, "table": list(self._rows[0])}
 
 
 def as_efficiency(value: Any) -> Efficiency:

@@ -158,6 +158,16 @@ class Survey:
             lines.append(f"{len(getattr(self, table)):>11,}  selected")
         return "\n".join(lines)
 
+    def _to_json(self) -> dict[str, Any]:
+        return {
+            "name": self.name,
+            "inputs": self.inputs,
+            "options": self.options,
+            "stars": len(self.stars),
+            "candidates": len(self.candidates),
+            "selection": [vars(cut) for cut in self.selection],
+        }
+
     def __repr__(self) -> str:
         counts = f"{len(self.stars):,} stars, {len(self.candidates):,} candidates"
         return f"<Survey {self.name}: {counts}, model {self.model}>"
@@ -166,6 +176,12 @@ class Survey:
         cuts = pd.DataFrame([vars(cut) for cut in self.selection]).to_html(index=False, escape=True)
         notes = "".join(f"<p>Warning: {html.escape(warning)}</p>" for warning in self.warnings)
         return f"<div><p><strong>{html.escape(repr(self)[1:-1])}</strong></p>{cuts}{notes}</div>"
+
+
+def checked_survey(survey: Any) -> Survey:
+    if not isinstance(survey, Survey):
+        raise OccError(f"The survey is a {type(survey).__name__}. Make one with occ.Survey.dr25() or .read().")
+    return survey
 
 
 def _from_tables(

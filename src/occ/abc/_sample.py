@@ -1,0 +1,114 @@
+"""The way in to the sampler."""
+
+from __future__ import annotations
+
+import logging
+from collections.abc import Callable
+from numbers import Real
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from occ._options import chosen_seed, whole_number
+from occ._parallel import Workers
+from occ._progress import progress_bar
+from occ._weighted import Floats
+from occ.abc._adaptive import run_adaptive
+from occ.abc._distributions import ScipyPrior
+from occ.abc._fixed import run_fixed
+from occ.abc._population import Outcome, Run
+from occ.abc._posterior import Posterior
+from occ.abc._settings import Sampler, as_sampler
+from occ.abc._simulator import Distance, Simulator
+from occ.errors import OccError
+from occ.limits import MAX_SAMPLES
+
+if TYPE_CHECKING:
+    from concurrent.futures import Executor
+
+logger = logging.getLogger(__name__)
+
+
+def sample(
+    simulate: Callable[..., Any],
+    observed: ArrayLike,
+    prior: Any,
+    *,
+    distance: str | Callable[[Any, Any], float] = "euclidean",
+    batched: bool = False,
+    tolerance: float | None = None,
+    samples: int = 1000,
+    sampler: Sampler | str = "default",
+    seed: int | None = None,
+    executor: Executor | None = None,
+    progress: bool | None = None,
+) -> Posterior:
+    """The posterior of the parameters whose simulations come within a tolerance of `observed`.
+
+    `simulate(parameters, rng)` returns summaries like `observed`; if `batched`, it takes and returns a row
+    a simulation. `prior` is a scipy distribution, or a list with one a parameter. `distance` is euclidean,
+    l1, l2, max, scaled, or a function of the simulated and the observed summaries. Without a `tolerance`,
+    it shrinks for as long as proposals are still accepted often enough.
+    """
+    if not callable(simulate):
+        raise OccError(f"simulate is {simulate!r}. Give a function of the parameters and a random generator.")
+    if tolerance is not None and not (isinstance(tolerance, Real) and 0 <= float(tolerance) < np.inf):
+        raise OccError(f"tolerance is {tolerance!r}. Give a number from 0 up, or None.")
+    summaries, settings, seed = _checked_summaries(observed), as_sampler(sampler), chosen_seed(seed)
+    samples = whole_number("samples", samples, 2, MAX_SAMPLES)
+    density, measure = ScipyPrior(prior), Distance(distance, summaries)
+    simulator = Simulator(simulate, batched, density.is_scalar, summaries.size)
+
+    with (
+        Workers(executor, Simulator.run, simulator) as workers,
+        progress_bar("Simulating", None, show=progress, unit=" simulations") as bar,
+    ):
+
+        def evaluate(points: Floats, _: float, stream: np.random.SeedSequence) -> tuple[Floats, Floats]:
+            simulated = np.vstack(workers.map(simulator.pieces(points, stream)))
+            bar.update(len(points))
+            return measure(simulated), simulated
+
+        outcome = run_to_the_end(Run(evaluate, density, settings, seed), tolerance, samples)
+
+    posterior = Posterior(
+        samples=outcome.particles.points,
+        weights=outcome.particles.weights(),
+        distances=outcome.particles.distances,
+        summaries=outcome.particles.summaries,
+        stopped_by=outcome.stopped_by,
+        complete=outcome.complete,
+        simulations=outcome.simulations,
+        failures=outcome.failures,
+        seed=seed,
+        _generations=outcome.history,
+        _observed=summaries.ravel(),
+        _prior=density,
+    )
+    if outcome.failures:
+        logger.warning(
+            "%d of %d simulations gave NaN or infinity and were rejected, so the posterior avoids the "
+            "parameters at which the simulator fails.",
+            outcome.failures,
+            outcome.simulations,
+        )
+    if not outcome.complete:
+        logger.warning("The run stopped short: %r. docs/abc.md says what each stopping rule means.", posterior)
+    return posterior
+
+
+def run_to_the_end(run: Run, tolerance: float | None, samples: int) -> Outcome:
+    if run.sampler.max_tries is None:
+        return run_adaptive(run, tolerance, samples)
+    return run_fixed(run, tolerance or 0.0, run.sampler.max_tries)
+
+
+def _checked_summaries(observed: ArrayLike) -> Floats:
+    try:
+        summaries = np.array(observed, dtype=float)
+    except (TypeError, ValueError):
+        summaries = np.zeros(0)
+    if not (summaries.size and np.isfinite(summaries).all()):
+        raise OccError(f"observed is {repr(observed)[:60]}. Give one or more finite numbers.")
+    return summaries

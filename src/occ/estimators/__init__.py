@@ -1,0 +1,1 @@
+"""The four ways from a survey to its rates. `fit` runs them."""

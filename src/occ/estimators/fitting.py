@@ -1,0 +1,143 @@
+"""`occ.fit`: from a survey to its rates, with a record of how."""
+
+from __future__ import annotations
+
+import hashlib
+import logging
+import os
+from collections.abc import Sequence
+from contextlib import ExitStack, closing
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from occ._options import chosen_seed
+from occ._progress import progress_bar
+from occ._version import versions
+from occ.abc import Sampler
+from occ.errors import OccError
+from occ.estimators.cautions import cautions
+from occ.estimators.dispatch import cost, estimates
+from occ.estimators.problem import Problem, Settings
+from occ.forward.observer import Observer
+from occ.forward.runtime import thread_count, vector_path
+from occ.forward.sums import at_points
+from occ.grid import Grid
+from occ.results.estimate import Estimate, combine
+from occ.results.journal import Journal
+from occ.results.rates import Rates
+from occ.survey import Survey
+from occ.survey._survey import checked_survey
+
+if TYPE_CHECKING:
+    from concurrent.futures import Executor
+
+logger = logging.getLogger(__name__)
+_MAP_POINTS, _MAP_NODES = 20, 2**10
+
+
+def fit(
+    survey: Survey,
+    *,
+    grid: Grid | None = None,
+    method: str | Sequence[str] = "abc",
+    joint: bool = False,
+    prior: Any = "uniform",
+    sampler: Sampler | str = "default",
+    samples: int = 1000,
+    seed: int | None = None,
+    threads: int | None = None,
+    executor: Executor | None = None,
+    out: str | os.PathLike[str] | None = None,
+    resume: bool = False,
+    overwrite: bool = False,
+    progress: bool | None = None,
+) -> Rates:
+    """Estimate planets per star in each bin of `grid`.
+
+    `method` is abc, likelihood, bayes, idem, a list of them, or all. `joint` fits the radius bins of each
+    period range together. `prior` is a name, an `occ.Prior` or a scipy distribution. `samples` is the
+    number of effective samples a bin. The result depends on `seed`, but not on `threads` or `executor`.
+    With `out`, bins are saved in that folder as they finish, and `resume` continues an interrupted run.
+    """
+    survey = checked_survey(survey)
+    settings = Settings.checked(grid=grid, method=method, joint=joint, prior=prior, sampler=sampler, samples=samples)
+    if out is None and (resume or overwrite):
+        raise OccError("`resume` and `overwrite` need `out`, the run's folder.")
+    own_threads = 1 if executor is not None and threads is None else thread_count(threads)
+    seed = None if seed is None else chosen_seed(seed)
+    observer = Observer(survey)
+
+    with ExitStack() as stack:
+        journal = None if out is None else stack.enter_context(Journal(out, resume=resume, overwrite=overwrite))
+        seed = chosen_seed(journal.recorded_seed() if seed is None and journal else seed)
+        info = _describe(survey, settings, seed)
+        if journal and (finished := journal.begin(info)):
+            return finished
+        done = journal.saved() if journal else []
+        have = {(estimate.method, estimate.first_bin) for estimate in done}
+        tasks = [task for task in settings.tasks() if (task.method, task.first_bin) not in have]
+
+        workers = 1 if executor is not None else max(min(own_threads, len(tasks)), 1)
+        problem = Problem.of(survey, observer, settings, seed, own_threads // workers)
+        total = sum(cost(problem, task) for task in tasks)
+        bar = stack.enter_context(
+            progress_bar("Fitting", total, show=progress, bar_format="{l_bar}{bar}| {elapsed}<{remaining}")
+        )
+        for task, estimate in stack.enter_context(closing(estimates(problem, tasks, workers, executor))):
+            if journal:
+                journal.save(estimate)
+            done.append(estimate)
+            bar.update(cost(problem, task))
+        bar.close()
+
+        rates = _assemble(survey, problem, done, info, own_threads)
+        if journal:
+            journal.finish(rates)
+    return rates
+
+
+def _describe(survey: Survey, settings: Settings, seed: int) -> dict[str, Any]:
+    return {
+        "versions": versions(),
+        "vector_path": vector_path(),
+        "seed": seed,
+        "settings": settings.to_json(),
+        "model": survey.model._to_json(),
+        "survey": survey._to_json() | {"checksum": _checksum(survey)},
+    }
+
+
+def _checksum(survey: Survey) -> str:
+    """Of the numbers in use, which may have been edited since they were read."""
+    digest = hashlib.sha256(np.ascontiguousarray(survey.cdpp_ppm))
+    for table in (survey.stars.drop(columns="star_id"), survey.candidates[["host", "period", "radius"]]):
+        for _, column in table.items():
+            digest.update(np.ascontiguousarray(column.to_numpy(float)))
+    return digest.hexdigest()
+
+
+def _assemble(survey: Survey, problem: Problem, done: list[Estimate], info: dict[str, Any], threads: int) -> Rates:
+    grid = problem.settings.grid
+    table, history, draws = combine(done, grid, problem.counts)
+    warnings = cautions(table, draws, problem.settings)
+    for warning in warnings:
+        logger.warning("%s", warning)
+    candidates = survey.candidates[["name", "star_id", "period", "radius"]].astype({"name": str, "star_id": str})
+    return Rates(
+        info=info | {"warnings": [*survey.warnings, *warnings]},
+        table=table,
+        history=history,
+        draws=draws,
+        candidates=candidates.assign(in_grid=problem.candidate_bins >= 0).reset_index(drop=True),
+        left_out=survey.left_out,
+        completeness=_completeness(problem.observer, grid, threads),
+    )
+
+
+def _completeness(observer: Observer, grid: Grid, threads: int) -> dict[str, np.ndarray]:
+    """The chance that a transiting planet is found, averaged over stars, on a mesh across the grid."""
+    periods, radii = (np.geomspace(edges[0], edges[-1], _MAP_POINTS) for edges in (grid.periods, grid.radii))
+    period, radius = (axis.ravel() for axis in np.meshgrid(periods, radii, indexing="ij"))
+    chance = at_points(observer, period, radius, nodes=_MAP_NODES, with_geometry=False, threads=threads)
+    return {"periods": periods, "radii": radii, "chance": np.minimum(chance, 1).reshape(_MAP_POINTS, -1)}

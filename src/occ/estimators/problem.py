@@ -1,0 +1,159 @@
+"""What every bin of a fit shares, and one piece of the work."""
+
+from __future__ import annotations
+
+import threading
+from collections.abc import Sequence
+from concurrent.futures import CancelledError
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from occ._options import substream, whole_number
+from occ._weighted import Floats
+from occ.abc._settings import Sampler, as_sampler
+from occ.errors import OccError
+from occ.estimators.prior import Prior
+from occ.forward.observer import Observer
+from occ.forward.row import Row
+from occ.forward.stars import r_over_a
+from occ.grid import Grid
+from occ.limits import MAX_JOINT_BINS, MAX_SAMPLES, MAX_TOTAL_SAMPLES
+from occ.results.estimate import METHODS
+
+if TYPE_CHECKING:
+    from occ.survey import Survey
+
+_JOINT_METHODS = ("abc", "likelihood")
+
+
+@dataclass(frozen=True, kw_only=True)
+class Settings:
+    grid: Grid
+    methods: tuple[str, ...]
+    joint: bool
+    prior: Prior
+    sampler: Sampler | None  # None lets each bin choose for itself
+    samples: int
+
+    @staticmethod
+    def checked(
+        *,
+        grid: Grid | None = None,
+        method: str | Sequence[str] = "abc",
+        joint: bool = False,
+        prior: Any = "uniform",
+        sampler: Sampler | str = "default",
+        samples: int = 1000,
+    ) -> Settings:
+        grid = Grid() if grid is None else grid
+        if not isinstance(grid, Grid):
+            raise OccError(f"grid is {grid!r}. Give one such as occ.Grid(periods=[10, 20], radii=[1, 2, 4]).")
+        asked = list(method) if isinstance(method, list | tuple) else [method]
+        if not asked or any(name not in (*METHODS, "all") for name in asked):
+            raise OccError(f"There is no method named {method!r}. Choose from {', '.join(METHODS)} and all.")
+        methods = tuple(name for name in METHODS if name in asked or "all" in asked)
+        if joint and not set(methods) & set(_JOINT_METHODS):
+            raise OccError(f"{methods[0]} has no joint form. Drop --joint, or use --method abc or likelihood.")
+        if joint and grid.shape[1] > MAX_JOINT_BINS:
+            raise OccError(
+                f"The grid has {grid.shape[1]} radius bins, and the limit for --joint is {MAX_JOINT_BINS}. "
+                "Use fewer --radii."
+            )
+        samples = whole_number("samples", samples, 10, MAX_SAMPLES)
+        if samples * grid.size > MAX_TOTAL_SAMPLES:
+            raise OccError(
+                f"{samples:,} samples in each of {grid.size:,} bins exceed the limit of {MAX_TOTAL_SAMPLES:,} "
+                "in all. Lower --samples, or use fewer bins."
+            )
+        return Settings(
+            grid=grid,
+            methods=methods,
+            joint=bool(joint),
+            prior=prior if isinstance(prior, Prior) else Prior(prior),
+            sampler=None if sampler == "default" else as_sampler(sampler),
+            samples=samples,
+        )
+
+    def tasks(self) -> list[Task]:
+        tasks = []
+        for method in self.methods:
+            size = self.grid.shape[1] if self.joint and method in _JOINT_METHODS else 1
+            tasks += [Task(method, first, size) for first in range(0, self.grid.size, size)]
+        return tasks
+
+    def to_json(self) -> dict[str, Any]:
+        names = {None: "default", Sampler.paper(): "paper"}
+        return {
+            "periods": list(self.grid.periods),
+            "radii": list(self.grid.radii),
+            "methods": list(self.methods),
+            "joint": self.joint,
+            "prior": self.prior._to_json(),
+            "sampler": names.get(self.sampler) or vars(self.sampler),
+            "samples": self.samples,
+        }
+
+
+@dataclass(frozen=True)
+class Task:
+    """Adjacent radius bins that one method estimates together."""
+
+    method: str
+    first_bin: int
+    size: int
+
+    @property
+    def bins(self) -> slice:
+        return slice(self.first_bin, self.first_bin + self.size)
+
+
+class Interruption(threading.Event):
+    """Lets the main thread stop the others. A worker process gets one of its own."""
+
+    def check(self) -> None:
+        if self.is_set():
+            raise CancelledError
+
+    def __reduce__(self) -> tuple[type, tuple[()]]:
+        return Interruption, ()
+
+
+@dataclass(frozen=True)
+class Problem:
+    observer: Observer
+    settings: Settings
+    seed: int
+    threads: int  # for each task
+    counts: NDArray[np.intp]
+    candidate_bins: NDArray[np.intp]
+    candidates: Floats  # rows of period, radius, and R / a of the host
+    interruption: Interruption = field(default_factory=Interruption)
+
+    @staticmethod
+    def of(survey: Survey, observer: Observer, settings: Settings, seed: int, threads: int = 1) -> Problem:
+        period, radius = (survey.candidates[name].to_numpy(float) for name in ("period", "radius"))
+        hosts = survey.candidates["host"].to_numpy(np.intp)
+        star_radius, star_mass = (survey.stars[name].to_numpy(float)[hosts] for name in ("radius", "mass"))
+        candidates = np.column_stack([period, radius, r_over_a(star_radius, star_mass, period)])
+        grid = settings.grid
+        return Problem(
+            observer, settings, seed, threads, grid.count(period, radius), grid.locate(period, radius), candidates
+        )
+
+    def edges(self, task: Task) -> tuple[tuple[float, float], Sequence[float]]:
+        """The task's range of periods, and its radius edges."""
+        grid = self.settings.grid
+        row, column = divmod(task.first_bin, grid.shape[1])
+        return (grid.periods[row], grid.periods[row + 1]), grid.radii[column : column + task.size + 1]
+
+    def row(self, task: Task) -> Row:
+        return Row(self.observer, *self.edges(task))
+
+    def response(self, row: Row, precision: Floats | float) -> Floats:
+        return row.response(precision=precision, threads=self.threads, checkpoint=self.interruption.check).matrix
+
+    def stream(self, task: Task) -> np.random.SeedSequence:
+        return substream(self.seed, METHODS.index(task.method), task.first_bin)

@@ -1,0 +1,1 @@
+"""Rates, their totals, and the run folder."""

@@ -1,0 +1,38 @@
+"""The rates as a grid of short texts, in per cent."""
+
+from __future__ import annotations
+
+import math
+from itertools import pairwise
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from occ.grid import Grid
+from occ.results.wording import rounded, two_figures
+
+LEGEND = (
+    "Planets per 100 stars: the mean ± half the 68% interval. < is the 95% upper limit of an empty bin, "
+    "* marks a prior-dominated bin, and ! one that stopped short."
+)
+
+
+def cell_parts(row: Any) -> tuple[str, str]:
+    """A bin's value with its marks, and its error if it has one."""
+    marks = "*" * bool(row.prior_dominated) + "!" * (not row.complete)
+    if math.isnan(row.mean):
+        return "-", ""
+    if row.observed == 0:
+        return f"<{two_figures(100 * row.upper_limit)}{marks}", ""
+    sigma = 50 * (row.upper - row.lower)
+    value, error, _ = rounded(100 * row.mean, 100 * row.mean - sigma, 100 * row.mean + sigma)
+    return value + marks, f"±{error[1:]}"
+
+
+def cell_grid(rows: pd.DataFrame, grid: Grid, separator: str = " ") -> pd.DataFrame:
+    """A row a radius bin, largest first, and a column a period bin."""
+    texts = [separator.join(filter(None, cell_parts(row))) for row in rows.itertuples()]
+    periods, radii = ([f"{low:g}-{high:g}" for low, high in pairwise(edges)] for edges in (grid.periods, grid.radii))
+    cells = np.array(texts, dtype=object).reshape(grid.shape).T
+    return pd.DataFrame(cells, pd.Index(radii, name="R⊕"), pd.Index(periods, name="days")).iloc[::-1]

@@ -1,0 +1,115 @@
+"""One method's result for the bins that it fitted together, and how such results join into tables."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from occ._weighted import Floats
+from occ.grid import EDGE_COLUMNS, Grid, describe
+
+METHODS = ("abc", "likelihood", "bayes", "idem")
+KEY_COLUMNS = ["method", *EDGE_COLUMNS]
+RATE_COLUMNS = [
+    *KEY_COLUMNS, "observed", "mean", "median", "lower", "upper", "upper_limit", "density", "n_eff",
+    "prior_dominated",
+]  # fmt: skip
+DIAGNOSTIC_COLUMNS = [
+    *KEY_COLUMNS, "detections_per_rate", "from_prior", "complete", "stopped_by", "tolerance", "simulations",
+]  # fmt: skip
+_GENERATION_COLUMNS = [
+    "generation", "tolerance", "median_distance", "simulations", "acceptance", "n_eff", "mean", "width",
+]  # fmt: skip
+HISTORY_COLUMNS = [*EDGE_COLUMNS, *_GENERATION_COLUMNS]
+_CLOSED_FORM = {"n_eff": np.nan, "complete": True, "stopped_by": "", "tolerance": np.nan, "simulations": 0}
+
+
+@dataclass(frozen=True)
+class Estimate:
+    method: str
+    first_bin: int
+    columns: dict[str, list[Any]]  # a value a bin
+    history: list[dict[str, Any]]
+    response: Floats
+    samples: Floats
+    weights: Floats
+
+    @staticmethod
+    def of(
+        method: str,
+        first_bin: int,
+        columns: dict[str, Any],
+        response: Floats,
+        samples: Floats,
+        weights: Floats | None = None,
+        history: list[dict[str, Any]] | None = None,
+    ) -> Estimate:
+        """A column may be one value for all the bins. Those of a sampler may be left out."""
+        columns = _CLOSED_FORM | columns | {"detections_per_rate": response.sum(axis=0)}
+        listed = {name: np.broadcast_to(values, len(response)).tolist() for name, values in columns.items()}
+        weights = np.ones(len(samples)) / max(len(samples), 1) if weights is None else weights
+        return Estimate(method, first_bin, listed, history or [], response, samples, weights)
+
+
+@dataclass(frozen=True)
+class Draws:
+    """One method's samples. Each block of bins that were fitted together has its own run of rows."""
+
+    samples: Floats
+    weights: Floats
+    starts: NDArray[np.int64]  # each block's first row, then the number of rows
+    response: Floats  # [block, i, j]: expected count measured in bin i, per unit rate in bin j
+
+    @property
+    def together(self) -> int:
+        return self.samples.shape[1]
+
+    def block(self, number: int) -> tuple[Floats, Floats]:
+        rows = slice(self.starts[number], self.starts[number + 1])
+        return self.samples[rows], self.weights[rows]
+
+
+def combine(
+    estimates: Sequence[Estimate], grid: Grid, counts: NDArray[np.intp]
+) -> tuple[pd.DataFrame, pd.DataFrame, dict[str, Draws]]:
+    """The table, the history and the samples, whatever order the estimates came in."""
+    estimates = sorted(estimates, key=lambda estimate: (METHODS.index(estimate.method), estimate.first_bin))
+    edges = np.reshape(grid.bins(), (-1, 4))
+    draws = {}
+    for method in dict.fromkeys(estimate.method for estimate in estimates):
+        own = [estimate for estimate in estimates if estimate.method == method]
+        draws[method] = Draws(
+            np.concatenate([estimate.samples for estimate in own]),
+            np.concatenate([estimate.weights for estimate in own]),
+            np.cumsum([0, *(len(estimate.samples) for estimate in own)], dtype=np.int64),
+            np.stack([estimate.response for estimate in own]),
+        )
+
+    columns: dict[str, Any] = {
+        name: [value for estimate in estimates for value in estimate.columns[name]] for name in estimates[0].columns
+    }
+    columns |= dict(zip(EDGE_COLUMNS, np.tile(edges.T, len(draws)), strict=True))
+    columns["method"] = [method for method in draws for _ in range(grid.size)]
+    columns["observed"] = np.tile(counts, len(draws)).astype(np.int64)
+    columns["density"] = np.array(columns["mean"]) / np.tile(grid.areas(), len(draws))
+    table = pd.DataFrame({name: columns[name] for name in (*RATE_COLUMNS, *DIAGNOSTIC_COLUMNS)})
+
+    rows = [
+        (*edges[row["bin"]], *(row[name] for name in _GENERATION_COLUMNS))
+        for estimate in estimates
+        for row in estimate.history
+    ]
+    history = pd.DataFrame(rows, columns=HISTORY_COLUMNS, dtype=float)
+    return table, history.astype({"generation": np.int64, "simulations": np.int64}), draws
+
+
+def list_bins(rows: pd.DataFrame) -> str:
+    """How many bins the rows are of, with the first few."""
+    edges = rows[EDGE_COLUMNS].drop_duplicates().to_numpy()
+    named = "; ".join(describe(row[:2], row[2:]) for row in edges[:2])
+    return f"the bin {named}" if len(edges) == 1 else f"{len(edges)} bins [{named}{'; …' * (len(edges) > 2)}]"

@@ -1,0 +1,151 @@
+"""The files of a finished run. docs/run-folder.md describes them."""
+
+from __future__ import annotations
+
+import dataclasses
+import json
+import os
+import zipfile
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from occ._atomic import atomic_write, write_text
+from occ._csv import write_csv
+from occ.errors import OccError
+from occ.grid import EDGE_COLUMNS, Grid
+from occ.results.estimate import DIAGNOSTIC_COLUMNS, HISTORY_COLUMNS, KEY_COLUMNS, RATE_COLUMNS, Draws
+from occ.results.rates import Rates
+from occ.survey import read_columns
+
+FORMAT_VERSION = 1
+RECORD = "run.json"
+PARTIAL = "partial"
+_TABLES = {
+    "rates.csv": RATE_COLUMNS,
+    "diagnostics.csv": DIAGNOSTIC_COLUMNS,
+    "history.csv": HISTORY_COLUMNS,
+    "candidates.csv": ["name", "star_id", "period", "radius", "in_grid"],
+    "left_out.csv": ["table", "row", "id", "reason"],
+}
+FILES = (RECORD, *_TABLES, "samples.npz", "completeness.npz")
+_TEXT = ("method", "stopped_by", "name", "star_id", "table", "id", "reason")
+_FLAGS = ("prior_dominated", "complete", "in_grid")
+_WHOLE = ("observed", "simulations", "generation", "row")
+
+
+def write_run(rates: Rates, folder: Path) -> None:
+    """The record goes last, so that a folder with one is whole."""
+    (folder / RECORD).unlink(missing_ok=True)
+    tables = rates.table(), rates.diagnostics(), rates.history(), rates.candidates, rates.left_out
+    for name, table in zip(_TABLES, tables, strict=True):
+        write_csv(folder / name, table)
+    arrays = {f"{method}_{name}": array for method, draws in rates._draws.items() for name, array in vars(draws).items()}
+    write_arrays(folder / "samples.npz", arrays)
+    write_arrays(folder / "completeness.npz", rates._completeness)
+    rows = {name: len(table) for name, table in zip(_TABLES, tables, strict=True)}
+    write_record(folder / RECORD, rates.info | {"rows": rows})
+
+
+def write_arrays(path: Path, arrays: dict[str, Any]) -> None:
+    with atomic_write(path) as file:
+        np.savez(file, **arrays)
+
+
+def read_arrays(path: Path) -> dict[str, np.ndarray]:
+    with path.open("rb") as file, np.load(file, allow_pickle=False) as archive:
+        return dict(archive)
+
+
+def write_record(path: Path, info: dict[str, Any]) -> None:
+    write_text(path, json.dumps({"format_version": FORMAT_VERSION, **info}, indent=1, ensure_ascii=False) + "\n")
+
+
+def read_record(path: Path) -> dict[str, Any]:
+    with reading(path):
+        info = json.loads(path.read_bytes())
+        version = info["format_version"]
+        if version > FORMAT_VERSION:
+            raise OccError(f"{path} has format {version}, and this occ reads up to {FORMAT_VERSION}. Upgrade occ.")
+        del info["format_version"]
+        return info
+
+
+@contextmanager
+def reading(path: Path) -> Iterator[None]:
+    try:
+        yield
+    except OccError:
+        raise
+    except FileNotFoundError:
+        raise OccError(f"{path} is missing. Copy the whole run folder, or fit again.") from None
+    except (ValueError, KeyError, TypeError, IndexError, EOFError, zipfile.BadZipFile) as error:
+        raise OccError(
+            f"{path} is damaged, or is not occ's ({type(error).__name__}: {error}). Restore it, or fit again."
+        ) from error
+
+
+def load(folder: str | os.PathLike[str]) -> Rates:
+    """The rates in a run folder."""
+    path = Path(folder).expanduser()
+    if not (path / RECORD).is_file():
+        if (path / PARTIAL / RECORD).is_file():
+            raise OccError(f"The run in {path} is unfinished. Repeat its command with --resume.")
+        if path.is_file():
+            raise OccError(f"{path} is a file. Give the folder that `occ fit` wrote.")
+        lack = f"has no {RECORD}" if path.is_dir() else "does not exist"
+        raise OccError(f"{path} {lack}. Give a folder that `occ fit` wrote.")
+    info = read_record(path / RECORD)
+    with reading(path / RECORD):
+        settings, rows = info["settings"], info.pop("rows")
+        grid, methods = Grid(periods=settings["periods"], radii=settings["radii"]), settings["methods"]
+        tables = {name: _read_table(path / name, columns, rows[name]) for name, columns in _TABLES.items()}
+    rates, diagnostics = (_in_order(tables[name], path / name, grid, methods) for name in list(_TABLES)[:2])
+    with reading(path / "samples.npz"):
+        arrays = read_arrays(path / "samples.npz")
+        fields = [field.name for field in dataclasses.fields(Draws)]
+        draws = {method: Draws(*(arrays[f"{method}_{name}"] for name in fields)) for method in methods}
+        if any(len(each.response) * each.together != grid.size for each in draws.values()):
+            raise ValueError("it is of another grid")
+    with reading(path / "completeness.npz"):
+        completeness = read_arrays(path / "completeness.npz")
+    with reading(path / RECORD):
+        return Rates(
+            info=info,
+            table=pd.concat([rates, diagnostics.drop(columns=KEY_COLUMNS)], axis=1),
+            history=tables["history.csv"],
+            draws=draws,
+            candidates=tables["candidates.csv"],
+            left_out=tables["left_out.csv"],
+            completeness=completeness,
+        )
+
+
+def _read_table(path: Path, columns: list[str], rows: int) -> pd.DataFrame:
+    """By the survey's reader, since a spreadsheet may have saved the file again."""
+    with reading(path):
+        path.stat()
+        table = read_columns(path, columns, text=[name for name in columns if name in _TEXT + _FLAGS])
+        if len(table) != rows:
+            raise OccError(f"{path} has {len(table):,} rows, but the run wrote {rows:,}. Restore it, or fit again.")
+        for name in columns:
+            if name in _FLAGS:
+                table[name] = np.array([{"true": True, "false": False}[str(word).lower()] for word in table[name]], bool)
+            elif name in _TEXT:
+                table[name] = table[name].fillna("").astype(str)
+            elif name in _WHOLE:
+                table[name] = table[name].astype(np.int64)
+        return table
+
+
+def _in_order(table: pd.DataFrame, path: Path, grid: Grid, methods: list[str]) -> pd.DataFrame:
+    place = table["method"].map({method: number for number, method in enumerate(methods)})
+    table = table.iloc[np.lexsort((table["radius_min"], table["period_min"], place))].reset_index(drop=True)
+    edges = np.tile(np.reshape(grid.bins(), (-1, 4)), (len(methods), 1))
+    if list(table["method"]) != np.repeat(methods, grid.size).tolist() or not np.allclose(table[EDGE_COLUMNS], edges):
+        raise OccError(f"The rows of {path} are not this run's methods and bins. Restore it, or fit again.")
+    return table
