@@ -1,11 +1,16 @@
 # The forward model as stages over a block of planets, one array for each quantity.
-# Every driver runs these same stages. Each arithmetic loop is written to vectorise.
+# Every driver runs these same stages. Each arithmetic loop is written to vectorise, and is kept short,
+# since a processor overlaps the passes of a short loop better.
 
 from libc.stdint cimport int32_t, uint32_t, uintptr_t
+from libc.string cimport memcpy
 
-from occ._core.elementary cimport clamp, exponential, f32, larger, ln, normal_quantile, sin_pi, smaller, sqrtf
+from occ._core.elementary cimport (
+    between, bits_of, clamp, exponential, f32, from_bits, larger, ln, ln_centrality, normal_quantile, sin_pi, smaller,
+    sqrtf,
+)
 from occ._core.physics cimport (
-    at_least_three, eccentricity_at, limb_darkening, not_exactly_three, orbit_scaling, price_rogers,
+    at_least_three, eccentricity_at, limb_darkening, ln_orbit_scaling, not_exactly_three, price_rogers,
     scattered_period, transit_chance, transit_duration, true_over_catalogue,
 )
 
@@ -28,15 +33,14 @@ cdef enum:
     NOISE_PRICE_ROGERS, NOISE_PERIOD_SCATTER, NOISE_NONE
 
 cdef struct Physics:
-    const float* stars  # a row a star, without the columns that all stars share, to fit the cache
+    const float* stars  # a row a star, and three spare. To fit the cache, rows end at the last column that varies
     int star_stride
-    int star_offset[STAR_COLUMNS]  # -1 for a shared column
     float star_shared[STAR_COLUMNS]
     const float* ln_cdpp  # a row a star, at the knots; NULL for a power law
     const float* ln_knots
     int knots
     float cdpp_slope
-    const float* efficiency  # a row for each range of the number of transits
+    const float* efficiency  # a row for each range of the number of transits, then a spare one
     const float* row_starts
     int rows, intervals
     float mes_pivot
@@ -47,7 +51,7 @@ cdef struct Physics:
 cdef struct Block:
     uint32_t host[LANES]
     int32_t index[LANES]
-    float star[STAR_COLUMNS][LANES]
+    float star[STAR_COLUMNS + 3][LANES]  # loaded four columns at a time
     float draw[DRAWS][LANES]
     float radius_ratio[LANES]  # the host's, true over catalogue
     float mass_ratio[LANES]
@@ -60,7 +64,7 @@ cdef struct Block:
     float p_transit[LANES]
     float chord_squared[LANES]
     float duration[LANES]
-    float noise[LANES]  # CDPP / sqrt(N)
+    float signal_to_noise[LANES]  # k² sqrt(N) / CDPP
     float transits[LANES]
     float mes[LANES]
     float p_detect[LANES]
@@ -68,7 +72,8 @@ cdef struct Block:
     float measured_squared[LANES]  # the measured radius squared; not positive if in no bin
     float first[LANES]  # scratch
     float second[LANES]
-    float corner[4][LANES]
+    float third[LANES]
+    float fetched[4 * LANES]  # scratch for values that lie side by side in a table
 
 
 cdef inline void* aligned(void* memory) noexcept nogil:
@@ -76,27 +81,63 @@ cdef inline void* aligned(void* memory) noexcept nogil:
     return <void*>((<uintptr_t>memory + CACHE_LINE - 1) // CACHE_LINE * CACHE_LINE)
 
 
+cdef inline void fill(float* lanes, float value) noexcept nogil:
+    cdef int i
+    for i in range(LANES):
+        lanes[i] = value
+
+
+cdef inline float least(const float* lanes) noexcept nogil:
+    """For positive values, which sort as their bits do. Compilers vectorise only the minimum of integers."""
+    cdef int32_t bits = 0x7F800000
+    cdef int i
+    for i in range(LANES):
+        bits = min(bits, bits_of(lanes[i]))
+    return from_bits(bits)
+
+
+cdef inline float greatest(const float* lanes) noexcept nogil:
+    cdef int32_t bits = 0
+    cdef int i
+    for i in range(LANES):
+        bits = max(bits, bits_of(lanes[i]))
+    return from_bits(bits)
+
+
+cdef inline void normal_quantiles(const float* u, float* z) noexcept nogil:
+    cdef int i
+    for i in range(LANES):
+        z[i] = ln_centrality(u[i])
+    for i in range(LANES):
+        z[i] = normal_quantile(u[i], z[i])
+
+
 cdef inline void prepare(const Physics* physics, Block* block) noexcept nogil:
     """Fill what stays the same from one block to the next."""
-    cdef int column, i
+    cdef int column
     for column in range(STAR_COLUMNS):
-        for i in range(LANES):
-            block.star[column][i] = physics.star_shared[column]
-    for i in range(LANES):
-        block.radius_ratio[i] = f32(1)
-        block.mass_ratio[i] = f32(1)
-        block.depth_error[i] = f32(0)
+        fill(block.star[column], physics.star_shared[column])
+    fill(block.radius_ratio, f32(1))
+    fill(block.mass_ratio, f32(1))
+    fill(block.depth_error, f32(0))
 
 
 cdef inline void load_hosts(const Physics* physics, Block* block) noexcept nogil:
-    cdef int column, i
+    """Copying short rows and transposing them beats gathering each column, on any processor."""
     cdef size_t stride = physics.star_stride
-    cdef const float* values
-    for column in range(STAR_COLUMNS):
-        if physics.star_offset[column] >= 0:
-            values = physics.stars + physics.star_offset[column]
-            for i in range(LANES):
-                block.star[column][i] = values[block.host[i] * stride]
+    cdef const float* stars = physics.stars
+    cdef int column = 0, i
+    while column < physics.star_stride:
+        for i in range(LANES):
+            memcpy(&block.fetched[4 * i], stars + block.host[i] * stride + column, 16)
+        for i in range(LANES):
+            block.star[column][i] = block.fetched[4 * i]
+            block.star[column + 1][i] = block.fetched[4 * i + 1]
+            block.star[column + 2][i] = block.fetched[4 * i + 2]
+            block.star[column + 3][i] = block.fetched[4 * i + 3]
+        column += 4
+    for i in range(physics.star_stride, min(column, STAR_COLUMNS)):  # these came from the next star's row
+        fill(block.star[i], physics.star_shared[i])
 
 
 cdef inline void place_orbits(const Physics* physics, Block* block, bint radius_is_apparent) noexcept nogil:
@@ -104,12 +145,14 @@ cdef inline void place_orbits(const Physics* physics, Block* block, bint radius_
     cdef int i
     cdef float scale = physics.eccentricity_scale
     if physics.stellar_errors:
+        normal_quantiles(block.draw[U_STAR_RADIUS], block.first)
+        normal_quantiles(block.draw[U_STAR_MASS], block.second)
         for i in range(LANES):
             block.radius_ratio[i] = true_over_catalogue(
-                normal_quantile(block.draw[U_STAR_RADIUS][i]), block.star[RADIUS_UPPER][i], block.star[RADIUS_LOWER][i]
+                block.first[i], block.star[RADIUS_UPPER][i], block.star[RADIUS_LOWER][i]
             )
             block.mass_ratio[i] = true_over_catalogue(
-                normal_quantile(block.draw[U_STAR_MASS][i]), block.star[MASS_UPPER][i], block.star[MASS_LOWER][i]
+                block.second[i], block.star[MASS_UPPER][i], block.star[MASS_LOWER][i]
             )
     for i in range(LANES):
         block.period[i] = exponential(block.draw[LN_PERIOD][i])
@@ -121,10 +164,11 @@ cdef inline void place_orbits(const Physics* physics, Block* block, bint radius_
         block.e[i] = eccentricity_at(block.draw[U_ECCENTRICITY][i], scale)
         block.e_sin_omega[i] = block.e[i] * sin_pi(block.draw[U_OMEGA][i] - f32(0.5))
     for i in range(LANES):
+        block.first[i] = ln_orbit_scaling(block.draw[LN_PERIOD][i], block.mass_ratio[i])
+    for i in range(LANES):
+        block.r_over_a[i] = block.star[R_OVER_A][i] * block.radius_ratio[i] * exponential(block.first[i])
+    for i in range(LANES):
         block.k[i] = block.apparent_radius[i] * block.star[PER_RADIUS][i]
-        block.r_over_a[i] = block.star[R_OVER_A][i] * block.radius_ratio[i] * orbit_scaling(
-            block.draw[LN_PERIOD][i], block.mass_ratio[i]
-        )
         block.p_transit[i] = transit_chance(block.r_over_a[i], block.e[i], block.e_sin_omega[i])
 
 
@@ -138,76 +182,89 @@ cdef inline void assume_transits(Block* block) noexcept nogil:
         block.p_transit[i] = smaller(block.p_transit[i], f32(1))
 
 
+cdef inline void locate_knots(const Physics* physics, float* ln_duration, int32_t* index) noexcept nogil:
+    """Replace each duration by its share of the way from knot `index` to the next."""
+    cdef int i, j
+    cdef float start, per_width
+    cdef float position[LANES]
+    fill(position, f32(0))
+    for j in range(physics.knots - 1):
+        start = physics.ln_knots[j]
+        per_width = f32(1) / (physics.ln_knots[j + 1] - start)
+        for i in range(LANES):
+            position[i] += clamp((ln_duration[i] - start) * per_width, f32(0), f32(1))
+    j = physics.knots - 2
+    for i in range(LANES):
+        index[i] = min(<int32_t>position[i], j)
+        ln_duration[i] = position[i] - <float>index[i]
+
+
 cdef inline void find_ln_cdpp(const Physics* physics, Block* block) noexcept nogil:
     """Leave ln CDPP at each duration in block.first."""
-    cdef int i, j
-    cdef int knots = physics.knots
+    cdef int i
+    cdef size_t knots = physics.knots
     cdef float slope = physics.cdpp_slope
-    cdef float knot, start, stop
-    cdef const float* row
-    for i in range(LANES):
-        block.first[i] = ln(block.duration[i])
-    if physics.ln_cdpp == NULL:
+    cdef const float* table = physics.ln_cdpp
+    if table == NULL:
         for i in range(LANES):
-            block.first[i] = block.star[LN_CDPP][i] + slope * block.first[i]
+            block.first[i] = block.star[LN_CDPP][i] + slope * ln(block.duration[i])
         return
     for i in range(LANES):
-        block.index[i] = 0
-    for j in range(1, knots - 1):
-        knot = physics.ln_knots[j]
-        for i in range(LANES):
-            block.index[i] += block.first[i] > knot
+        block.first[i] = ln(block.duration[i])
+    locate_knots(physics, block.first, block.index)
     for i in range(LANES):
-        j = block.index[i]
-        row = physics.ln_cdpp + <size_t>block.host[i] * knots
-        block.corner[0][i] = row[j]
-        block.corner[1][i] = row[j + 1]
-        block.corner[2][i] = physics.ln_knots[j]
-        block.corner[3][i] = physics.ln_knots[j + 1]
+        memcpy(&block.fetched[2 * i], table + block.host[i] * knots + block.index[i], 8)
     for i in range(LANES):
-        start, stop = block.corner[2][i], block.corner[3][i]
-        block.first[i] = block.corner[0][i] + (block.corner[1][i] - block.corner[0][i]) * clamp(
-            (block.first[i] - start) / (stop - start), f32(0), f32(1)
-        )
+        block.first[i] = between(block.fetched[2 * i], block.fetched[2 * i + 1], block.first[i])
 
 
 cdef inline float table_position(float mes, float pivot, float intervals) noexcept nogil:
     return smaller(intervals * mes / (mes + pivot), intervals - f32(0.5))
 
 
+cdef inline void interpolate(const float* table, Block* block, float* result) noexcept nogil:
+    """At block.first of the way from entry block.index to the next."""
+    cdef int i
+    for i in range(LANES):
+        memcpy(&block.fetched[2 * i], table + block.index[i], 8)
+    for i in range(LANES):
+        result[i] = between(block.fetched[2 * i], block.fetched[2 * i + 1], block.first[i])
+
+
+cdef inline int row_reached(const Physics* physics, float transits) noexcept nogil:
+    """The last row of the efficiency table that begins at or under this number of transits."""
+    cdef int row = physics.rows - 1
+    while row > 0 and transits < physics.row_starts[row]:
+        row -= 1
+    return row
+
+
 cdef inline void find_efficiency(const Physics* physics, Block* block) noexcept nogil:
     """Interpolate in MES, and between the rows of the two whole numbers of transits beside N."""
-    cdef int i, row
-    cdef int width = physics.intervals + 1
-    cdef int last_pair = physics.rows - 2
-    cdef float pivot = physics.mes_pivot
-    cdef float intervals = physics.intervals
-    cdef float position, start, low, high
-    cdef const float* table = physics.efficiency
+    cdef int i, row, width = physics.intervals + 1
+    cdef int first_row = row_reached(physics, least(block.transits))
+    cdef int last_row = row_reached(physics, greatest(block.transits) + f32(1))
+    cdef float pivot = physics.mes_pivot, intervals = physics.intervals, position, start
     for i in range(LANES):
         position = table_position(block.mes[i], pivot, intervals)
         block.index[i] = <int32_t>position
         block.first[i] = position - <float>block.index[i]
-        block.second[i] = f32(0)
-    if physics.rows == 1:
-        for i in range(LANES):
-            low, high = table[block.index[i]], table[block.index[i] + 1]
-            block.p_detect[i] = low + block.first[i] * (high - low)
+    if first_row == last_row:
+        interpolate(physics.efficiency + first_row * width, block, block.p_detect)
         return
-    for row in range(1, physics.rows):
+    fill(block.second, <float>first_row)
+    for row in range(first_row + 1, last_row + 1):
         start = physics.row_starts[row] - f32(1)
         for i in range(LANES):
             block.second[i] += clamp(block.transits[i] - start, f32(0), f32(1))
     for i in range(LANES):
         row = <int32_t>block.second[i]
-        row = row if row < last_pair else last_pair
         block.second[i] -= <float>row
         block.index[i] += row * width
+    interpolate(physics.efficiency, block, block.p_detect)
+    interpolate(physics.efficiency + width, block, block.third)
     for i in range(LANES):
-        row = block.index[i]
-        low = table[row] + block.first[i] * (table[row + 1] - table[row])
-        high = table[row + width] + block.first[i] * (table[row + width + 1] - table[row + width])
-        block.p_detect[i] = low + block.second[i] * (high - low)
+        block.p_detect[i] = between(block.p_detect[i], block.third[i], block.second[i])
 
 
 cdef inline void detect(const Physics* physics, Block* block) noexcept nogil:
@@ -219,13 +276,15 @@ cdef inline void detect(const Physics* physics, Block* block) noexcept nogil:
         block.duration[i] = transit_duration(
             block.period[i], block.r_over_a[i], block.chord_squared[i], block.e[i], block.e_sin_omega[i]
         )
+        block.transits[i] = block.star[DUTY][i] * block.star[SPAN][i] / block.period[i]
+    cdef bint window_is_one = least(block.transits) > f32(24)  # to the last bit, so skipping it changes nothing
     find_ln_cdpp(physics, block)
     for i in range(LANES):
-        block.transits[i] = larger(block.star[DUTY][i] * block.star[SPAN][i] / block.period[i], min_transits)
-        block.noise[i] = exponential(block.first[i]) / sqrtf(block.transits[i])
-        block.mes[i] = depth_factor * limb_darkening(block.k[i]) * block.k[i] * block.k[i] / block.noise[i]
+        block.transits[i] = larger(block.transits[i], min_transits)
+        block.signal_to_noise[i] = block.k[i] * block.k[i] * sqrtf(block.transits[i]) * exponential(-block.first[i])
+        block.mes[i] = depth_factor * limb_darkening(block.k[i]) * block.signal_to_noise[i]
     find_efficiency(physics, block)
-    if physics.window == WINDOW_THREE:
+    if physics.window == WINDOW_THREE and not window_is_one:
         for i in range(LANES):
             block.p_detect[i] *= at_least_three(block.star[SPAN][i] / block.period[i], block.star[DUTY][i])
     elif physics.window == WINDOW_HSU2018:
@@ -236,16 +295,18 @@ cdef inline void detect(const Physics* physics, Block* block) noexcept nogil:
 cdef inline void measure_radii(const Physics* physics, Block* block) noexcept nogil:
     cdef int i
     cdef float exposure = physics.exposure
-    cdef float variance
     for i in range(LANES):
         block.measured_squared[i] = block.apparent_radius[i] * block.apparent_radius[i]
     if physics.noise != NOISE_PRICE_ROGERS:
         return
     for i in range(LANES):
-        variance = price_rogers(block.duration[i], block.period[i], block.k[i], block.chord_squared[i], exposure).depth
-        block.depth_error[i] = block.noise[i] * sqrtf(block.duration[i] * variance) / (block.k[i] * block.k[i])
+        block.first[i] = price_rogers(
+            block.duration[i], block.period[i], block.k[i], block.chord_squared[i], exposure
+        ).depth
+    normal_quantiles(block.draw[U_MEASURE], block.third)
     for i in range(LANES):
-        block.measured_squared[i] *= f32(1) + block.depth_error[i] * normal_quantile(block.draw[U_MEASURE][i])
+        block.depth_error[i] = sqrtf(block.first[i]) / block.signal_to_noise[i]
+        block.measured_squared[i] *= f32(1) + block.depth_error[i] * block.third[i]
 
 
 cdef inline void scatter_periods(const Physics* physics, Block* block) noexcept nogil:
@@ -253,9 +314,12 @@ cdef inline void scatter_periods(const Physics* physics, Block* block) noexcept 
     cdef int i
     cdef float exposure = physics.exposure
     for i in range(LANES):
+        block.first[i] = f32(0.158897) + f32(0.682206) * block.draw[U_MEASURE][i]  # within ±0.999σ
+    normal_quantiles(block.first, block.third)
+    for i in range(LANES):
         block.first[i] = scattered_period(
             block.period[i], block.duration[i] / sqrtf(block.chord_squared[i]), block.k[i], exposure, block.mes[i],
-            normal_quantile(f32(0.158897) + f32(0.682206) * block.draw[U_MEASURE][i]),  # within ±0.999
+            block.third[i],
         )
 
 

@@ -1,34 +1,33 @@
-# An upper bound on a planet's chance of being counted, over a box of stars and draws.
+# Upper bounds on a planet's chance of being counted, over boxes of stars and draws, a block of boxes at a time.
 
-from libc.math cimport erfc
 from libc.stdint cimport int32_t
 
 from occ._core.block cimport (
-    LN_PERIOD, LN_RADIUS, Physics, U_ECCENTRICITY, U_IMPACT, U_MEASURE, U_STAR_MASS, U_STAR_RADIUS,
-    WINDOW_HSU2018, WINDOW_THREE, table_position,
+    LANES, LN_PERIOD, LN_RADIUS, NOISE_PRICE_ROGERS, Physics, U_ECCENTRICITY, U_IMPACT, U_MEASURE, U_STAR_MASS,
+    U_STAR_RADIUS, WINDOW_HSU2018, WINDOW_THREE, fill, locate_knots, normal_quantiles, table_position,
 )
-from occ._core.elementary cimport clamp, exponential, f32, larger, ln, smaller
-from occ._core.physics cimport at_least_three, limb_darkening, orbit_scaling, transit_chance, transit_duration
+from occ._core.elementary cimport between, exponential, f32, fabsf, larger, ln, normal_tail, smaller, sqrtf
+from occ._core.physics cimport (
+    at_least_three, eccentricity_at, limb_darkening, ln_orbit_scaling, transit_chance, transit_duration,
+)
 
 # The extremes over a group of stars, in the order of occ.forward.star_tree. Minima are stored negated.
 cdef enum:
-    MAX_R_OVER_A, MIN_PER_RADIUS, MAX_SPAN, MAX_DUTY, MAX_DATA_DAYS
+    MAX_R_OVER_A, MIN_R_OVER_A, MAX_PER_RADIUS, MIN_PER_RADIUS, MAX_SPAN, MAX_DUTY, MAX_DATA_DAYS
     RADIUS_ERRORS, MASS_ERRORS = RADIUS_ERRORS + 4, SIGNALS = MASS_ERRORS + 4
+
+# Each error has four extremes, and each signal has a value at every knot.
+cdef enum:
+    MAX_UPPER, MAX_LOWER, MIN_UPPER, MIN_LOWER
+
+cdef enum:
+    BEST_SIGNAL, BEST_SIGNAL_A_TRANSIT, WORST_SIGNAL
 
 cdef enum:
     FIRST_STAR, STAR_COUNT, LEFT_CHILD, RIGHT_CHILD, LINKS
 
 cdef enum:
-    SIDES = U_MEASURE + 1
-
-cdef struct Box:
-    int32_t node
-    float low[SIDES]  # as in Block.draw
-    float high[SIDES]
-    float low_value[SIDES]  # the same limits as normal deviates and eccentricities
-    float high_value[SIDES]
-    float bound
-    double mass  # the bound, times the stars, times the volume
+    SIDES = U_MEASURE  # a box limits the draws before this one
 
 cdef struct Search:
     const Physics* physics
@@ -38,96 +37,190 @@ cdef struct Search:
     const float* ceiling  # the efficiency's running maximum over MES and rows
     bint radius_is_apparent
     float ln_smallest, ln_largest  # the measured radii that count
-    float depth_error_limit
+
+cdef struct Range:
+    float least[LANES]
+    float most[LANES]
+
+cdef struct Boxes:
+    int32_t node[LANES]
+    float group[SIGNALS][LANES]
+    Range side[SIDES]
+    # What follows from those.
+    Range star_radius, star_mass, ln_radius, duration, chord_squared
+    float p_transit[LANES]
+    float bound[LANES]
+    float tail[LANES]  # the share of depth draws that may count: the lowest if positive, the highest if negative
+    float scratch[2][LANES]
+    float signal[LANES]
+    int32_t index[LANES]
 
 
-cdef inline float normal_cdf(float z) noexcept nogil:
-    return <float>(0.5 * erfc(-0.7071067811865476 * z))
+cdef inline float margin() noexcept nogil:
+    """For rounding, and the error of the elementary functions."""
+    return f32(1.001)
 
 
-cdef inline float least_ratio(const float* errors, float z) noexcept nogil:
-    """`errors` holds the largest upper and lower errors, then the smallest, negated."""
-    return f32(1) + z * (errors[1] if z < 0 else -errors[2])
+cdef inline void limit_ratio(Boxes* boxes, int side, int errors, Range* ratio) noexcept nogil:
+    """The range of true_over_catalogue, which jumps back to 1 under a tenth."""
+    cdef float z, least, most
+    cdef int i
+    normal_quantiles(boxes.side[side].least, boxes.scratch[0])
+    normal_quantiles(boxes.side[side].most, boxes.scratch[1])
+    for i in range(LANES):
+        z = boxes.scratch[0][i]
+        least = f32(1) + smaller(z, f32(0)) * boxes.group[errors + MAX_LOWER][i]
+        least -= larger(z, f32(0)) * boxes.group[errors + MIN_UPPER][i]
+        z = boxes.scratch[1][i]
+        most = f32(1) + larger(z, f32(0)) * boxes.group[errors + MAX_UPPER][i]
+        most -= smaller(z, f32(0)) * boxes.group[errors + MIN_LOWER][i]
+        boxes.scratch[0][i] = larger(least, f32(0.1))
+        boxes.scratch[1][i] = larger(most, f32(1)) if least < f32(0.11) else most
+    for i in range(LANES):
+        ratio.least[i], ratio.most[i] = boxes.scratch[0][i], boxes.scratch[1][i]
 
 
-cdef inline float greatest_ratio(const float* errors, float z_low, float z_high) noexcept nogil:
-    cdef float ratio = f32(1) + z_high * (errors[0] if z_high > 0 else -errors[3])
-    return larger(ratio, f32(1)) if least_ratio(errors, z_low) < f32(0.11) else ratio
-
-
-cdef inline float best_signal(const Physics* physics, const float* signals, float ln_duration) noexcept nogil:
-    """A maximum of straight lines is convex, so its chord between two knots lies above it."""
-    cdef int j = 0
-    if physics.ln_cdpp == NULL:
-        return signals[0] - physics.cdpp_slope * ln_duration
-    while j < physics.knots - 2 and ln_duration > physics.ln_knots[j + 1]:
-        j += 1
-    return signals[j] + (signals[j + 1] - signals[j]) * clamp(
-        (ln_duration - physics.ln_knots[j]) / (physics.ln_knots[j + 1] - physics.ln_knots[j]), f32(0), f32(1)
-    )
-
-
-cdef inline void limit_depth_draw(const Search* search, Box* box, float ln_least, float ln_greatest) noexcept nogil:
-    """Keep only the depth errors that could carry a planet from outside into the counted radii."""
-    cdef float limit = larger(search.depth_error_limit, f32(1e-9))
-    box.low[U_MEASURE], box.high[U_MEASURE] = f32(0), f32(1)
-    if ln_greatest < search.ln_smallest:
-        box.low[U_MEASURE] = normal_cdf((exponential(f32(2) * (search.ln_smallest - ln_greatest)) - f32(1)) / limit)
-    elif ln_least > search.ln_largest:
-        box.high[U_MEASURE] = normal_cdf((exponential(f32(2) * (search.ln_largest - ln_least)) - f32(1)) / limit)
-
-
-cdef inline void weigh(const Search* search, Box* box) noexcept nogil:
-    """Set the box's bound and mass."""
-    cdef const Physics* physics = search.physics
-    cdef const float* group = search.extremes + <size_t>box.node * search.extremes_stride
-    cdef float margin = f32(1.002)  # for rounding, and the error of the elementary functions
-    cdef int side, row = 0
-
-    cdef float z_low = box.low_value[U_STAR_RADIUS]
-    cdef float least_star = larger(least_ratio(group + RADIUS_ERRORS, z_low), f32(0.1))
-    cdef float greatest_star = greatest_ratio(group + RADIUS_ERRORS, z_low, box.high_value[U_STAR_RADIUS])
-    cdef float least_mass = larger(least_ratio(group + MASS_ERRORS, box.low_value[U_STAR_MASS]), f32(0.1))
-    cdef float ln_least = box.low[LN_RADIUS]
-    cdef float ln_greatest = box.high[LN_RADIUS]
-    if not search.radius_is_apparent:
-        ln_least -= ln(greatest_star)
-        ln_greatest -= ln(least_star)
-    limit_depth_draw(search, box, ln_least, ln_greatest)
-
-    cdef float e = box.high_value[U_ECCENTRICITY]
-    cdef float shortest = exponential(box.low[LN_PERIOD])
-    cdef float r_over_a = group[MAX_R_OVER_A] * greatest_star * orbit_scaling(box.low[LN_PERIOD], least_mass)
-    cdef float p_transit = transit_chance(r_over_a, e, e) * margin
-    cdef float b = box.low[U_IMPACT] / larger(p_transit, f32(1))
-    cdef float ln_duration = ln(transit_duration(shortest, r_over_a, f32(1) - b * b, e, -e)) + (
-        box.high[LN_PERIOD] - box.low[LN_PERIOD]
-    ) * f32(1.0 / 3)
-
-    # Two sets of signals: with sqrt(days of data), and without for stars held at the fewest transits.
-    cdef float ln_signal = best_signal(physics, group + SIGNALS, ln_duration) - f32(0.5) * box.low[LN_PERIOD]
-    if physics.min_transits > 0:
-        ln_signal = larger(
-            ln_signal,
-            best_signal(physics, group + SIGNALS + physics.knots, ln_duration) + f32(0.5) * ln(physics.min_transits),
+cdef inline void limit_orbits(const Search* search, Boxes* boxes) noexcept nogil:
+    """The ranges of the apparent radius and the duration, and the highest chance of a transit."""
+    cdef float scale = search.physics.eccentricity_scale
+    cdef float is_true = not search.radius_is_apparent
+    cdef float e, ln_short, ln_long, stretch, r_over_a, b
+    cdef int i
+    limit_ratio(boxes, U_STAR_RADIUS, RADIUS_ERRORS, &boxes.star_radius)
+    limit_ratio(boxes, U_STAR_MASS, MASS_ERRORS, &boxes.star_mass)
+    for i in range(LANES):
+        boxes.ln_radius.least[i] = boxes.side[LN_RADIUS].least[i] - is_true * ln(boxes.star_radius.most[i])
+        boxes.ln_radius.most[i] = boxes.side[LN_RADIUS].most[i] - is_true * ln(boxes.star_radius.least[i])
+        boxes.scratch[0][i] = eccentricity_at(boxes.side[U_ECCENTRICITY].most[i], scale)
+    for i in range(LANES):
+        e, ln_short, ln_long = boxes.scratch[0][i], boxes.side[LN_PERIOD].least[i], boxes.side[LN_PERIOD].most[i]
+        r_over_a = boxes.group[MAX_R_OVER_A][i] * boxes.star_radius.most[i] * exponential(
+            ln_orbit_scaling(ln_short, boxes.star_mass.least[i])
         )
-    cdef float mes = (
-        margin * physics.depth_factor * limb_darkening(-group[MIN_PER_RADIUS] * exponential(ln_least))
-        * exponential(f32(2) * ln_greatest + ln_signal)
-    )
-    cdef float transits = margin * larger(group[MAX_DATA_DAYS] / shortest, physics.min_transits)
-    while row + 1 < physics.rows and transits > physics.row_starts[row + 1] - f32(1):
-        row += 1
-    cdef float p_detect = search.ceiling[
-        row * (physics.intervals + 1) + <int>table_position(mes, physics.mes_pivot, physics.intervals) + 1
-    ]
-    cdef float trials = margin * group[MAX_SPAN] / shortest
-    if physics.window == WINDOW_THREE:
-        p_detect *= at_least_three(trials, group[MAX_DUTY]) + f32(1e-6) if trials > f32(2) else f32(0)
-    elif physics.window == WINDOW_HSU2018 and transits < f32(3):
-        p_detect = f32(0)
+        boxes.p_transit[i] = transit_chance(r_over_a, e, e) * margin()
+        b = boxes.side[U_IMPACT].least[i] / larger(boxes.p_transit[i], f32(1))
+        boxes.chord_squared.most[i] = f32(1) - b * b
+        # The duration grows as the cube root of the period.
+        stretch = exponential(ln_short + (ln_long - ln_short) * f32(1.0 / 3))
+        boxes.duration.most[i] = transit_duration(stretch, r_over_a, boxes.chord_squared.most[i], e, -e)
+    for i in range(LANES):
+        e, ln_short, b = boxes.scratch[0][i], boxes.side[LN_PERIOD].least[i], boxes.side[U_IMPACT].most[i]
+        r_over_a = -boxes.group[MIN_R_OVER_A][i] * boxes.star_radius.least[i] * exponential(
+            ln_orbit_scaling(ln_short, boxes.star_mass.most[i])
+        )
+        boxes.chord_squared.least[i] = larger(f32(1) - b * b, f32(1e-7))
+        boxes.duration.least[i] = transit_duration(exponential(ln_short), r_over_a, boxes.chord_squared.least[i], e, e)
 
-    box.bound = smaller(p_transit, f32(1)) * p_detect * margin
-    box.mass = <double>box.bound * search.links[box.node * LINKS + STAR_COUNT]
-    for side in range(SIDES):
-        box.mass *= box.high[side] - box.low[side]
+
+cdef inline void limit_signal(const Search* search, Boxes* boxes, int kind, const float* duration) noexcept nogil:
+    """Leave in boxes.signal a group's extreme ln signal at each duration.
+
+    A maximum of straight lines is convex, so its chord between two knots lies above it.
+    """
+    cdef const Physics* physics = search.physics
+    cdef const float* signals = search.extremes + SIGNALS + kind * physics.knots
+    cdef const float* pair
+    cdef size_t stride = search.extremes_stride
+    cdef float slope = physics.cdpp_slope if kind == WORST_SIGNAL else -physics.cdpp_slope
+    cdef int i
+    for i in range(LANES):
+        boxes.signal[i] = ln(duration[i])
+    if physics.ln_cdpp == NULL:
+        for i in range(LANES):
+            boxes.signal[i] = signals[boxes.node[i] * stride] + slope * boxes.signal[i]
+        return
+    locate_knots(physics, boxes.signal, boxes.index)
+    for i in range(LANES):
+        pair = signals + boxes.node[i] * stride + boxes.index[i]
+        boxes.signal[i] = between(pair[0], pair[1], boxes.signal[i])
+
+
+cdef inline void limit_detection(const Search* search, Boxes* boxes) noexcept nogil:
+    """Set boxes.bound."""
+    cdef const Physics* physics = search.physics
+    cdef float min_transits = physics.min_transits, depth_factor = physics.depth_factor
+    cdef float pivot = physics.mes_pivot, intervals = physics.intervals
+    cdef float half_ln_fewest, mes, start, trials
+    cdef float* ln_signal = boxes.scratch[0]
+    cdef float* per_period = boxes.scratch[1]
+    cdef const float* ceiling = search.ceiling
+    cdef int i, row, width = physics.intervals + 1
+    limit_signal(search, boxes, BEST_SIGNAL, boxes.duration.most)
+    for i in range(LANES):
+        ln_signal[i] = boxes.signal[i] - f32(0.5) * boxes.side[LN_PERIOD].least[i]
+        per_period[i] = margin() * exponential(-boxes.side[LN_PERIOD].least[i])
+    if min_transits > 0:  # stars with little data are held at the fewest transits
+        half_ln_fewest = f32(0.5) * ln(min_transits)
+        limit_signal(search, boxes, BEST_SIGNAL_A_TRANSIT, boxes.duration.most)
+        for i in range(LANES):
+            ln_signal[i] = larger(ln_signal[i], boxes.signal[i] + half_ln_fewest)
+    for i in range(LANES):
+        mes = (
+            limb_darkening(-boxes.group[MIN_PER_RADIUS][i] * exponential(boxes.ln_radius.least[i]))
+            * exponential(f32(2) * boxes.ln_radius.most[i] + ln_signal[i])
+        )
+        boxes.index[i] = <int32_t>table_position(margin() * depth_factor * mes, pivot, intervals) + 1
+        boxes.signal[i] = larger(boxes.group[MAX_DATA_DAYS][i] * per_period[i], min_transits)
+    for row in range(1, physics.rows):
+        start = physics.row_starts[row] - f32(1)
+        for i in range(LANES):
+            boxes.index[i] += width * (boxes.signal[i] > start)
+    for i in range(LANES):
+        boxes.bound[i] = ceiling[boxes.index[i]] * smaller(boxes.p_transit[i], f32(1)) * margin()
+    if physics.window == WINDOW_THREE:
+        for i in range(LANES):
+            trials = boxes.group[MAX_SPAN][i] * per_period[i]
+            boxes.bound[i] *= (at_least_three(trials, boxes.group[MAX_DUTY][i]) + f32(2e-5)) * <float>(trials > f32(2))
+    elif physics.window == WINDOW_HSU2018:
+        for i in range(LANES):
+            boxes.bound[i] *= <float>(boxes.signal[i] >= f32(3))
+
+
+cdef inline float depth_variance_limit(
+    float shortest, float longest, float in_period, float ingress_share, float exposure
+) noexcept nogil:
+    """At least price_rogers(...).depth. The flat bottom and the time out of transit alone do that well.
+
+    The second limit, for transits without a flat bottom, was found numerically.
+    """
+    cdef float flat_share = larger(f32(1) - ingress_share - exposure / shortest, f32(1e-9))
+    cdef float in_transit = smaller(f32(1) / flat_share, f32(7) + f32(1.6) * longest / exposure)
+    return in_transit + in_period / larger(f32(1) - f32(2) * in_period, f32(1e-9))
+
+
+cdef inline void limit_depth_draws(const Search* search, Boxes* boxes) noexcept nogil:
+    """Set boxes.tail: only some depth errors can carry a planet from outside into the counted radii."""
+    cdef float exposure = search.physics.exposure
+    cdef float ln_smallest = search.ln_smallest, ln_largest = search.ln_largest
+    cdef float* error = boxes.scratch[0]  # the largest, as a fraction of the depth
+    cdef float below, above, sigmas, tail
+    cdef int i
+    if search.physics.noise != NOISE_PRICE_ROGERS:
+        fill(error, f32(1e-9))
+    else:
+        limit_signal(search, boxes, WORST_SIGNAL, boxes.duration.least)
+        for i in range(LANES):
+            error[i] = depth_variance_limit(
+                boxes.duration.least[i],
+                boxes.duration.most[i],
+                boxes.duration.most[i] * exponential(-boxes.side[LN_PERIOD].least[i]),
+                boxes.group[MAX_PER_RADIUS][i] * exponential(boxes.ln_radius.most[i]) / boxes.chord_squared.least[i],
+                exposure,
+            )
+        for i in range(LANES):
+            error[i] = margin() * sqrtf(error[i]) * exponential(
+                boxes.signal[i] + f32(0.5) * boxes.side[LN_PERIOD].most[i] - f32(2) * boxes.ln_radius.least[i]
+            )
+    for i in range(LANES):
+        below = ln_smallest - boxes.ln_radius.most[i]
+        above = boxes.ln_radius.least[i] - ln_largest
+        sigmas = exponential(f32(2) * (below if below > above else -above)) - f32(1)
+        sigmas = fabsf(sigmas) / error[i]
+        tail = normal_tail(sigmas) * <float>(sigmas < f32(5.4))  # normal_quantile goes no further
+        boxes.tail[i] = -tail if below >= f32(0) else (tail if above >= f32(0) else f32(1))
+
+
+cdef inline void weigh(const Search* search, Boxes* boxes) noexcept nogil:
+    limit_orbits(search, boxes)
+    limit_detection(search, boxes)
+    limit_depth_draws(search, boxes)

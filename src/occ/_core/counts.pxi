@@ -12,8 +12,8 @@ cdef struct Trials:
 cdef struct Thinning:
     const Physics* physics
     const float* boxes
-    const uint32_t* picks
-    int bits
+    const uint16_t* slots
+    uint32_t slot_count
     bint radius_is_apparent
     Words key
     float shortest, longest
@@ -46,20 +46,17 @@ cdef inline void stretch(Trials* trials, int side, int i) noexcept nogil:
 
 
 cdef void pick_boxes(const Thinning* job, Trials* trials) noexcept nogil:
-    cdef const uint32_t* picks = job.picks
+    """Move each trial's draws into its box, and pick one of the box's stars."""
+    cdef Block* block = &trials.block
+    cdef const uint16_t* slots = job.slots
     cdef const float* boxes = job.boxes
-    cdef const float* stars = job.physics.stars
-    cdef size_t stride = job.physics.star_stride
-    cdef int bits = job.bits, i
-    cdef uint32_t row, keep, host
+    cdef uint64_t slot_count = job.slot_count
+    cdef float tail
+    cdef int i
     for i in range(LANES):
-        row = trials.box_word[i] >> (32 - bits)
-        keep = -<uint32_t>((trials.box_word[i] << bits) < picks[4 * row])  # a mask: a branch would be a coin toss
-        row = (row & keep) | (picks[4 * row + 1] & ~keep)
-        host = picks[4 * row + 2] + <uint32_t>((<uint64_t>trials.star_word[i] * picks[4 * row + 3]) >> 32)
-        trials.block.host[i] = host
-        prefetch(stars + host * stride)
-        memcpy(trials.box[i], boxes + row * BOX_COLUMNS, BOX_COLUMNS * 4)
+        block.index[i] = <int32_t>((trials.box_word[i] * slot_count) >> 32)
+    for i in range(LANES):
+        memcpy(trials.box[i], boxes + <size_t>slots[block.index[i]] * BOX_COLUMNS, BOX_COLUMNS * 4)
     for i in range(LANES):
         stretch(trials, LN_PERIOD, i)
         stretch(trials, LN_RADIUS, i)
@@ -67,10 +64,13 @@ cdef void pick_boxes(const Thinning* job, Trials* trials) noexcept nogil:
         stretch(trials, U_STAR_MASS, i)
         stretch(trials, U_ECCENTRICITY, i)
         stretch(trials, U_IMPACT, i)
-        stretch(trials, U_MEASURE, i)
-        # The padding is zero. Reading it too lets the compiler transpose whole rows.
-        trials.block.second[i] = trials.box[i][BOUND] + trials.box[i][BOUND + 1]
-        trials.threshold[i] *= trials.block.second[i]
+        tail = trials.box[i][TAIL]
+        block.draw[U_MEASURE][i] = <float>(tail < f32(0)) + tail * block.draw[U_MEASURE][i]
+        trials.threshold[i] *= trials.box[i][BOUND]
+        block.host[i] = bits_of(trials.box[i][BOX_FIRST_STAR])
+        block.index[i] = bits_of(trials.box[i][BOX_STAR_COUNT])
+    for i in range(LANES):
+        block.host[i] += <uint32_t>((<uint64_t>trials.star_word[i] * <uint32_t>block.index[i]) >> 32)
 
 
 cdef void run_trials(const Thinning* job, Trials* trials) noexcept nogil:
@@ -148,8 +148,8 @@ cdef void count_some(
 
 cdef Thinning thinning(Scene scene, Envelope envelope, key, periods, const float[::1] edges_squared):
     return Thinning(
-        &scene.physics, envelope.boxes, envelope.picks, envelope.bits, envelope.radius_is_apparent, words_of(key),
-        periods[0], periods[1], &edges_squared[0], edges_squared.shape[0],
+        &scene.physics, envelope.boxes, envelope.slots, envelope.slot_count, envelope.radius_is_apparent,
+        words_of(key), periods[0], periods[1], &edges_squared[0], edges_squared.shape[0],
     )
 
 

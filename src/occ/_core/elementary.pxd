@@ -25,6 +25,10 @@ cdef inline float clamp(float x, float low, float high) noexcept nogil:
     return smaller(larger(x, low), high)
 
 
+cdef inline float between(float low, float high, float share) noexcept nogil:
+    return low + share * (high - low)
+
+
 cdef inline int32_t bits_of(float x) noexcept nogil:
     cdef int32_t bits
     memcpy(&bits, &x, 4)
@@ -42,9 +46,8 @@ cdef inline float ln(float x) noexcept nogil:
     cdef int32_t shifted = bits_of(x) - <int32_t>0x3F3504F3  # so that the mantissa runs from √½ to √2
     cdef float m = from_bits((shifted & <int32_t>0x007FFFFF) + <int32_t>0x3F3504F3) - f32(1)
     cdef float m2 = m * m
-    cdef float low = (f32(0.999999968) - f32(0.500003751) * m) + m2 * (f32(0.33334606) - f32(0.24968907) * m)
-    cdef float high = (f32(0.199133479) - f32(0.172782061) * m) + m2 * (f32(0.161262479) - f32(0.0989535074) * m)
-    return m * (low + m2 * m2 * high) + f32(0.693147181) * <float>(shifted >> 23)
+    cdef float high = (f32(0.332659058) - f32(0.254333564) * m) + m2 * (f32(0.219657085) - f32(0.140216233) * m)
+    return m * ((f32(1.00000374) - f32(0.499894802) * m) + m2 * high) + f32(0.693147181) * <float>(shifted >> 23)
 
 
 cdef inline float exponential(float x) noexcept nogil:
@@ -62,13 +65,24 @@ cdef inline float sin_pi(float x) noexcept nogil:
     return x * (f32(3.14159026) + y * (f32(-5.16740577) + y * (f32(2.54400022) - f32(0.559435001) * y)))
 
 
-cdef inline float normal_quantile(float u) noexcept nogil:
-    """The standard normal value with probability u below it. It stops at about ±5.3."""
-    cdef float t = sqrtf(f32(8) - ln(larger(f32(4) * u * (f32(1) - u), f32(2.4e-7)))) - f32(4)
-    cdef float t2 = t * t
-    cdef float low = (f32(3.76378745) + f32(1.99505828) * t) + t2 * (f32(-0.206029686) + f32(0.0662963047) * t)
-    cdef float high = (f32(-0.00549369787) + f32(-0.0522261059) * t) + t2 * (f32(0.0709954002) + f32(-0.00390968884) * t)
-    return (f32(2) * u - f32(1)) * (low + t2 * t2 * (high + t2 * t2 * f32(-0.0236906786)))
+cdef inline float ln_centrality(float u) noexcept nogil:
+    return ln(larger(f32(4) * u * (f32(1) - u), f32(2.4e-7)))
+
+
+cdef inline float normal_quantile(float u, float x) noexcept nogil:
+    """The standard normal value with probability u below it, given x = ln_centrality(u). It stops at ±5.3."""
+    cdef float x2 = x * x
+    cdef float above = (f32(1.25330882) - f32(0.4226066) * x) + x2 * (f32(0.0755773287) - f32(0.00792455982) * x)
+    cdef float below = (f32(1) - f32(0.0753024542) * x) + x2 * (f32(0.0278259439) - f32(0.000412155246) * x)
+    return (f32(2) * u - f32(1)) * above / below
+
+
+cdef inline float normal_tail(float z) noexcept nogil:
+    """The chance of a standard normal value above z, for z from 0 up. Boyd's bound: up to 1.2% too high."""
+    z = smaller(z, f32(8))
+    return f32(1.25331414) * exponential(f32(-0.5) * z * z) / (
+        f32(2) * z + sqrtf(f32(1.30323379) * z * z + f32(6.28318531))
+    )
 
 
 cdef inline float unit_from_23_bits(uint32_t word) noexcept nogil:

@@ -1,135 +1,229 @@
-# Cover a population with boxes, each with its own bound, by halving wherever that lowers the bound most.
+# Cover a population with boxes, each with its own bound, by cutting wherever that spares the most trials.
 
 cdef enum:
-    # A row of the finished table: each side's start, each side's width, the bound, and padding to a cache line.
+    # A row of the finished table, which fills a cache line. Each side's start comes first, then each side's width.
     WIDTHS = SIDES
     BOUND = 2 * SIDES
-    BOX_COLUMNS = 16
-    BY_STARS = U_MEASURE  # the depth draw is never halved, so its number is free
+    TAIL, BOX_FIRST_STAR, BOX_STAR_COUNT, BOX_COLUMNS
 
-cdef struct Plan:
+cdef enum:
+    # A box tries one cut of each side, one more of the radius, and one of its stars. Each has two parts.
+    OTHER_RADIUS = SIDES
+    BY_STARS, CUTS
+    PARTS = 2 * CUTS
+    BOXES_A_BLOCK = LANES // PARTS
+    SLOTS_A_BOX = 16
+
+cdef struct Box:
+    int32_t node
+    float low[SIDES]  # as in Block.draw
+    float high[SIDES]
+    double mass  # the expected number of trials
+    # The best cut.
+    int cut
     double gain
-    int side
+    double part_mass[2]
 
 
-cdef inline float cut_point(const Search* search, const Box* box, int side) noexcept nogil:
+cdef inline int side_of(int cut) noexcept nogil:
+    return LN_RADIUS if cut == OTHER_RADIUS else cut
+
+
+# The numbers in cut_point and choose_cut were tuned on Kepler's stars. They affect the speed alone.
+cdef inline float cut_point(const Search* search, const Box* box, int cut) noexcept nogil:
     """Where to divide a side. A thin tail comes off in one piece, so that the bulk is refined only once."""
-    cdef float low = box.low[side], high = box.high[side], share = f32(0.5)
-    if side == LN_RADIUS and search.radius_is_apparent:
-        if low < search.ln_largest < high:
+    cdef int side = side_of(cut)
+    cdef float low = box.low[side], high = box.high[side], share = 0.5, tail = 0.05
+    if side == LN_RADIUS:
+        if cut == LN_RADIUS and low < search.ln_largest < high:
             return search.ln_largest
         if low < search.ln_smallest < high:
             return search.ln_smallest
+        if cut == OTHER_RADIUS:
+            share = 0.25 if low >= search.ln_largest else 0.75
     elif side == U_IMPACT:
-        share = f32(0.7)  # the duration falls late
+        share = 0.85 if low == 0 else 0.6  # the duration falls late
     elif side == U_STAR_MASS:
-        share = f32(0.12) if low == 0 else share
+        share = tail if low == 0 else share
     elif side == U_STAR_RADIUS or side == U_ECCENTRICITY:
         if high == 1:
-            share = f32(0.88)
+            share = 1 - tail
         elif low == 0 and side == U_STAR_RADIUS and not search.radius_is_apparent:
-            share = f32(0.12)
-    return low + share * (high - low)
+            share = tail
+    return between(low, high, share)
 
 
-cdef bint halve(const Search* search, const Box* box, int side, Box* first, Box* second) noexcept nogil:
-    cdef float middle
-    first[0] = box[0]
-    second[0] = box[0]
-    if side == BY_STARS:
-        first.node = search.links[box.node * LINKS + LEFT_CHILD]
-        second.node = search.links[box.node * LINKS + RIGHT_CHILD]
-        if first.node < 0:
-            return False
-    else:
-        # In a narrower box, single precision could no longer keep a draw inside.
-        if box.high[side] - box.low[side] < f32(5e-4):
-            return False
-        if (side == U_STAR_RADIUS or side == U_STAR_MASS) and not search.physics.stellar_errors:
-            return False
-        middle = first.high[side] = second.low[side] = cut_point(search, box, side)
-        if side == U_ECCENTRICITY:
-            first.high_value[side] = eccentricity_at(middle, search.physics.eccentricity_scale)
-        elif side == U_STAR_RADIUS or side == U_STAR_MASS:
-            first.high_value[side] = second.low_value[side] = normal_quantile(middle)
-    weigh(search, first)
-    weigh(search, second)
-    return True
+cdef inline bint can_cut(const Search* search, const Box* box, int cut) noexcept nogil:
+    if cut == BY_STARS:
+        return search.links[box.node * LINKS + LEFT_CHILD] >= 0
+    # In a narrower box, single precision could no longer keep a draw inside.
+    return box.high[side_of(cut)] - box.low[side_of(cut)] > f32(5e-4)
 
 
-cdef Plan best_plan(const Search* search, const Box* box) noexcept nogil:
-    cdef Plan best = Plan(0, -1)
-    cdef Box first, second
-    cdef double gain
-    cdef int side
-    if box.mass == 0:
-        return best
-    for side in range(SIDES):
-        if halve(search, box, side, &first, &second):
-            gain = box.mass - first.mass - second.mass
-            if side == BY_STARS:
-                gain += 0.03 * box.mass  # a division that gains nothing may open the way to one that does
-            if gain > best.gain:
-                best = Plan(gain, side)
-    return best
-
-
-cdef int refine(const Search* search, Box* boxes, Plan* plans, int capacity) noexcept nogil:
-    cdef int count = 1, i, passes = 0
-    cdef double threshold
-    cdef Box first, second
-    weigh(search, boxes)
-    plans[0] = best_plan(search, boxes)
-    while count < capacity and passes < 1000:
-        passes += 1
-        threshold = 0
+cdef inline void set_group(const Search* search, Boxes* lanes, int first, int count, int32_t node) noexcept nogil:
+    cdef const float* group = search.extremes + <size_t>node * search.extremes_stride
+    cdef float value
+    cdef int column, i
+    for i in range(count):
+        lanes.node[first + i] = node
+    for column in range(SIGNALS):
+        value = group[column]
         for i in range(count):
-            threshold = max(threshold, 0.6 * plans[i].gain)
+            lanes.group[column][first + i] = value
+
+
+cdef inline void set_lanes(const Search* search, Boxes* lanes, int first, int count, const Box* box) noexcept nogil:
+    cdef float low, high
+    cdef int side, i
+    set_group(search, lanes, first, count, box.node)
+    for side in range(SIDES):
+        low, high = box.low[side], box.high[side]
+        for i in range(count):
+            lanes.side[side].least[first + i] = low
+            lanes.side[side].most[first + i] = high
+
+
+cdef void weigh_lanes(const Search* search, Boxes* lanes, double* mass) noexcept nogil:
+    cdef int side, i
+    weigh(search, lanes)
+    for i in range(LANES):
+        mass[i] = <double>lanes.bound[i] * fabsf(lanes.tail[i]) * search.links[lanes.node[i] * LINKS + STAR_COUNT]
+    for side in range(SIDES):
+        for i in range(LANES):
+            mass[i] *= lanes.side[side].most[i] - lanes.side[side].least[i]
+
+
+cdef inline void set_parts(const Search* search, Boxes* lanes, int first, const Box* box) noexcept nogil:
+    cdef int cut, part
+    cdef float middle
+    set_lanes(search, lanes, first, PARTS, box)
+    for cut in range(BY_STARS):
+        middle = cut_point(search, box, cut)
+        lanes.side[side_of(cut)].most[first + 2 * cut] = middle
+        lanes.side[side_of(cut)].least[first + 2 * cut + 1] = middle
+    if can_cut(search, box, BY_STARS):
+        for part in range(2):
+            set_group(search, lanes, first + 2 * BY_STARS + part, 1, search.links[box.node * LINKS + LEFT_CHILD + part])
+
+
+cdef inline float variety(const Search* search, int32_t node) noexcept nogil:
+    """The range of ln signal in a group of stars, at the middle knot."""
+    cdef int knots = search.physics.knots
+    cdef const float* signals = search.extremes + <size_t>node * search.extremes_stride + SIGNALS + knots // 2
+    return signals[BEST_SIGNAL * knots] + signals[WORST_SIGNAL * knots]
+
+
+cdef inline void choose_cut(const Search* search, Box* box, const double* part_mass) noexcept nogil:
+    cdef double gain
+    cdef int cut
+    cdef bint outside = box.low[LN_RADIUS] >= search.ln_largest or box.high[LN_RADIUS] <= search.ln_smallest
+    box.gain = 0
+    for cut in range(CUTS):
+        gain = box.mass - part_mass[2 * cut] - part_mass[2 * cut + 1]
+        # A cut that gains nothing may open the way to one that does.
+        if cut == BY_STARS:
+            gain += 0.14 * box.mass * smaller(variety(search, box.node), 2)
+        elif cut == U_IMPACT and outside and box.low[U_IMPACT] == 0 and box.high[U_IMPACT] == 1:
+            gain += 0.1 * box.mass
+        elif cut == U_STAR_RADIUS or cut == U_STAR_MASS or cut == U_ECCENTRICITY:
+            gain *= 1.3
+        if gain > box.gain and can_cut(search, box, cut):
+            box.cut, box.gain = cut, gain
+            box.part_mass[0], box.part_mass[1] = part_mass[2 * cut], part_mass[2 * cut + 1]
+
+
+cdef void plan_cuts(const Search* search, Boxes* lanes, Box* boxes, const int32_t* fresh, int count) noexcept nogil:
+    cdef double mass[LANES]
+    cdef int first = 0, i
+    while first < count:
+        for i in range(BOXES_A_BLOCK):
+            set_parts(search, lanes, i * PARTS, boxes + fresh[min(first + i, count - 1)])
+        weigh_lanes(search, lanes, mass)
+        for i in range(min(BOXES_A_BLOCK, count - first)):
+            choose_cut(search, boxes + fresh[first + i], mass + i * PARTS)
+        first += BOXES_A_BLOCK
+
+
+cdef inline void divide(const Search* search, Box* first, Box* second) noexcept nogil:
+    """Make the planned cut of `first`. If either part is empty, that is the second."""
+    second[0] = first[0]
+    if first.cut == BY_STARS:
+        second.node = search.links[first.node * LINKS + RIGHT_CHILD]
+        first.node = search.links[first.node * LINKS + LEFT_CHILD]
+    else:
+        first.high[side_of(first.cut)] = second.low[side_of(first.cut)] = cut_point(search, first, first.cut)
+    first.mass, second.mass = first.part_mass[0], first.part_mass[1]
+    if first.mass == 0:
+        first[0], second[0] = second[0], first[0]
+
+
+cdef int refine(const Search* search, Boxes* lanes, Box* boxes, int32_t* fresh, int capacity) noexcept nogil:
+    """Cut the first box into at most `capacity`, and return how many that makes."""
+    cdef double mass[LANES]
+    cdef double threshold
+    cdef int count = 1, changed = 1, _pass, i
+    set_lanes(search, lanes, 0, LANES, boxes)
+    weigh_lanes(search, lanes, mass)
+    boxes.mass, fresh[0] = mass[0], 0
+    for _pass in range(1000):
+        plan_cuts(search, lanes, boxes, fresh, changed)
+        threshold, changed = 0, 0
+        for i in range(count):
+            threshold = max(threshold, 0.3 * boxes[i].gain)
         if threshold == 0:
             break
         for i in range(count):
-            if plans[i].gain >= threshold and count < capacity:
-                halve(search, boxes + i, plans[i].side, &first, &second)
-                if first.mass == 0:
-                    first, second = second, first
-                boxes[i] = first
-                plans[i] = best_plan(search, &first)
-                if second.mass > 0:
-                    boxes[count] = second
-                    plans[count] = best_plan(search, &second)
+            if boxes[i].gain >= threshold:
+                divide(search, boxes + i, boxes + count)
+                fresh[changed] = i
+                changed += 1
+                if boxes[count].mass > 0:
+                    fresh[changed] = count
+                    changed += 1
                     count += 1
+                if count == capacity:
+                    return count
     return count
 
 
-cdef void fill_alias(double[::1] share, uint32_t[:, ::1] picks, int32_t[::1] queue) noexcept nogil:
-    """Walker's alias table, by Vose's method. `share` has mean 1; picks' first two columns get the result."""
-    cdef int size = share.shape[0]
-    cdef int light = 0, heavy = size, i, donor
-    for i in range(size):
-        picks[i, 0], picks[i, 1] = 0xFFFFFFFFU, i
-        if share[i] < 1:
-            queue[light] = i
-            light += 1
-        else:
-            heavy -= 1
-            queue[heavy] = i
-    while light > 0 and heavy < size:
-        light -= 1
-        i, donor = queue[light], queue[heavy]
-        picks[i, 0], picks[i, 1] = <uint32_t>(max(share[i], 0) * 4294967296.0), donor
-        share[donor] -= 1 - share[i]
-        if share[donor] < 1:
-            heavy += 1
-            queue[light] = donor
-            light += 1
+cdef void fill_table(const Search* search, Boxes* lanes, const Box* boxes, int count, float* table) noexcept nogil:
+    cdef const Box* box
+    cdef float* row
+    cdef double mass[LANES]
+    cdef int first = 0, side, i
+    while first < count:
+        for i in range(min(LANES, count - first)):
+            set_lanes(search, lanes, i, 1, boxes + first + i)
+        weigh_lanes(search, lanes, mass)
+        for i in range(min(LANES, count - first)):
+            box, row = boxes + first + i, table + (first + i) * BOX_COLUMNS
+            for side in range(SIDES):
+                row[side], row[WIDTHS + side] = box.low[side], box.high[side] - box.low[side]
+            row[BOUND], row[TAIL] = lanes.bound[i], lanes.tail[i]
+            row[BOX_FIRST_STAR] = from_bits(search.links[box.node * LINKS + FIRST_STAR])
+            row[BOX_STAR_COUNT] = from_bits(search.links[box.node * LINKS + STAR_COUNT])
+        first += LANES
+
+
+cdef int fill_slots(const Box* boxes, int count, double slot_mass, float* table, uint16_t* slots) noexcept nogil:
+    """Give each box a whole number of equally likely slots, and raise its bound to match. Return how many."""
+    cdef int used = 0, share, i, slot
+    for i in range(count):
+        if boxes[i].mass > 0:
+            share = <int>(boxes[i].mass / slot_mass) + 1
+            table[i * BOX_COLUMNS + BOUND] *= <float>min(share * slot_mass / boxes[i].mass, 1e37)
+            for slot in range(used, used + share):
+                slots[slot] = i
+            used += share
+    return used
 
 
 cdef class Envelope:
-    """Boxes that cover a rectangle of ln period and ln radius, and the alias table that picks among them."""
+    """Boxes that cover a rectangle of ln period and ln radius, and the slots that pick among them."""
 
     cdef const float* boxes
-    cdef const uint32_t* picks  # a row a box: threshold, alias, first star, number of stars
-    cdef int bits
+    cdef const uint16_t* slots
+    cdef uint32_t slot_count
     cdef bint radius_is_apparent
     cdef readonly double mass
     cdef object arrays
@@ -137,46 +231,36 @@ cdef class Envelope:
     def __init__(
         self, Scene scene, *, const float[:, ::1] extremes, const int32_t[:, ::1] links,
         const float[:, ::1] ceiling, ln_periods, ln_radii, bint radius_is_apparent, ln_counted,
-        float depth_error_limit, int bits,
+        int boxes,
     ):
-        cdef int size = 1 << bits, count, i, side
-        cdef char[::1] box_memory = np.zeros(size * sizeof(Box), dtype=np.int8)
-        cdef char[::1] plan_memory = np.zeros(size * sizeof(Plan), dtype=np.int8)
-        cdef char[::1] table_memory = np.zeros(size * BOX_COLUMNS * 4 + CACHE_LINE, dtype=np.int8)
-        cdef uint32_t[:, ::1] picks = np.zeros((size, 4), dtype=np.uint32)
-        cdef double[::1] share = np.zeros(size)
-        cdef int32_t[::1] queue = np.zeros(size, dtype=np.int32)
-        cdef Box* boxes = <Box*>&box_memory[0]
+        if not 2 <= boxes <= 2**16:
+            raise ValueError("an envelope has from 2 to 65,536 boxes")
+        cdef char[::1] box_memory = np.zeros(boxes * sizeof(Box), dtype=np.int8)
+        cdef char[::1] table_memory = np.zeros(boxes * BOX_COLUMNS * 4 + CACHE_LINE, dtype=np.int8)
+        cdef uint16_t[::1] slots = np.zeros(boxes * (SLOTS_A_BOX + 1) + 1, dtype=np.uint16)
+        cdef int32_t[::1] fresh = np.zeros(boxes, dtype=np.int32)
+        cdef Box* box = <Box*>&box_memory[0]
         cdef float* table = <float*>aligned(&table_memory[0])
-        cdef double mass = 0
+        cdef Boxes memory[2]
+        cdef Boxes* lanes = <Boxes*>aligned(memory)
+        cdef double slot_mass = 0
+        cdef int count, side, i
         cdef Search search = Search(
             &scene.physics, &extremes[0, 0], &links[0, 0], extremes.shape[1], &ceiling[0, 0], radius_is_apparent,
-            ln_counted[0], ln_counted[1], depth_error_limit,
+            ln_counted[0], ln_counted[1],
         )
         for side in range(SIDES):
-            boxes.high[side] = 1
-            boxes.low_value[side], boxes.high_value[side] = -5.4, 5.4
-        boxes.low[LN_PERIOD], boxes.high[LN_PERIOD] = ln_periods
-        boxes.low[LN_RADIUS], boxes.high[LN_RADIUS] = ln_radii
-        boxes.low_value[U_ECCENTRICITY] = 0
-        boxes.high_value[U_ECCENTRICITY] = eccentricity_at(1, scene.physics.eccentricity_scale)
+            box.high[side] = 1
+        box.low[LN_PERIOD], box.high[LN_PERIOD] = ln_periods
+        box.low[LN_RADIUS], box.high[LN_RADIUS] = ln_radii
 
         with nogil:
-            count = refine(&search, boxes, <Plan*>&plan_memory[0], size)
+            count = refine(&search, lanes, box, &fresh[0], boxes)
+            fill_table(&search, lanes, box, count, table)
             for i in range(count):
-                mass += boxes[i].mass
-            for i in range(size):
-                # Spare rows repeat the first box, so that any row is safe to read.
-                boxes[i] = boxes[i if i < count else 0]
-                share[i] = boxes[i].mass * size / mass if i < count and mass > 0 else 0
-                for side in range(SIDES):
-                    table[i * BOX_COLUMNS + side] = boxes[i].low[side]
-                    table[i * BOX_COLUMNS + WIDTHS + side] = boxes[i].high[side] - boxes[i].low[side]
-                table[i * BOX_COLUMNS + BOUND] = boxes[i].bound
-                picks[i, 2] = links[boxes[i].node, FIRST_STAR]
-                picks[i, 3] = links[boxes[i].node, STAR_COUNT]
-            fill_alias(share, picks, queue)
+                slot_mass += box[i].mass / (count * SLOTS_A_BOX)
+            self.slot_count = fill_slots(box, count, slot_mass, table, &slots[0])
 
-        self.arrays = table_memory, picks
-        self.boxes, self.picks = table, &picks[0, 0]
-        self.bits, self.radius_is_apparent, self.mass = bits, radius_is_apparent, mass
+        self.arrays = table_memory, slots
+        self.boxes, self.slots = table, &slots[0]
+        self.radius_is_apparent, self.mass = radius_is_apparent, slot_mass * self.slot_count

@@ -1,7 +1,7 @@
 """The drivers. The build compiles this module once for each set of vector instructions."""
 
 from cython.parallel cimport prange
-from libc.stdint cimport int32_t, int64_t, uint32_t, uint64_t
+from libc.stdint cimport int32_t, int64_t, uint16_t, uint32_t, uint64_t
 from libc.string cimport memcpy
 
 from occ._core.block cimport *
@@ -12,16 +12,6 @@ from occ._core.physics cimport Variances, eccentricity_at, price_rogers
 
 import numpy as np
 
-cdef extern from *:
-    """
-    #if defined(__GNUC__)
-    #define OCC_PREFETCH(address) __builtin_prefetch(address)
-    #else
-    #define OCC_PREFETCH(address) ((void)0)
-    #endif
-    """
-    void prefetch "OCC_PREFETCH" (const void*) nogil
-
 
 cdef class Scene:
     """The stars and the model, as the stages of block.pxd read them."""
@@ -30,7 +20,7 @@ cdef class Scene:
     cdef object arrays
 
     def __init__(
-        self, *, const float[:, ::1] stars, star_offset, star_shared, const float[:, ::1] ln_cdpp,
+        self, *, const float[:, ::1] stars, star_shared, const float[:, ::1] ln_cdpp,
         const float[::1] ln_knots, const float[:, ::1] efficiency, const float[::1] row_starts, float mes_pivot,
         float cdpp_slope, float depth_factor, float min_transits, float eccentricity_scale, float exposure,
         int window, int noise, bint stellar_errors,
@@ -38,7 +28,6 @@ cdef class Scene:
         self.arrays = stars, ln_cdpp, ln_knots, efficiency, row_starts
         self.physics.stars = &stars[0, 0]
         self.physics.star_stride = stars.shape[1]
-        self.physics.star_offset = star_offset
         self.physics.star_shared = star_shared
         self.physics.ln_cdpp = &ln_cdpp[0, 0] if ln_knots.shape[0] > 1 else NULL
         self.physics.ln_knots = &ln_knots[0]
@@ -46,7 +35,7 @@ cdef class Scene:
         self.physics.cdpp_slope = cdpp_slope
         self.physics.efficiency = &efficiency[0, 0]
         self.physics.row_starts = &row_starts[0]
-        self.physics.rows = efficiency.shape[0]
+        self.physics.rows = row_starts.shape[0]
         self.physics.intervals = efficiency.shape[1] - 1
         self.physics.mes_pivot = mes_pivot
         self.physics.depth_factor = depth_factor

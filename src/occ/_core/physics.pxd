@@ -1,4 +1,4 @@
-# The forward model's formulas, each stated once. docs/model.md derives them.
+# The forward model's formulas, each stated once. tests/twin.py has them as published.
 # Times are in days, planet radii in Earth radii, and noise is a fraction of the flux.
 
 from occ._core.elementary cimport clamp, exponential, f32, larger, ln, smaller, sqrtf
@@ -15,9 +15,9 @@ cdef inline float eccentricity_at(float u, float scale) noexcept nogil:
     return smaller(scale * sqrtf(f32(-2) * ln(clamp(f32(1) - u, f32(3e-8), f32(1)))), f32(0.95))
 
 
-cdef inline float orbit_scaling(float ln_period, float mass_ratio) noexcept nogil:
-    """R / a over its value at one day and the catalogue mass, by Kepler's third law."""
-    return exponential(f32(-1.0 / 3) * (f32(2) * ln_period + ln(mass_ratio)))
+cdef inline float ln_orbit_scaling(float ln_period, float mass_ratio) noexcept nogil:
+    """ln of R / a over its value at one day and the catalogue mass, by Kepler's third law."""
+    return f32(-1.0 / 3) * (f32(2) * ln_period + ln(mass_ratio))
 
 
 cdef inline float transit_chance(float r_over_a, float e, float e_sin_omega) noexcept nogil:
@@ -37,9 +37,15 @@ cdef inline float limb_darkening(float k) noexcept nogil:
     return larger(f32(1.0874) - f32(1.0187) * k, f32(0.1))
 
 
+cdef inline float all_missed(float trials, float duty) noexcept nogil:
+    """(1 - duty) to the power of trials."""
+    cdef float ln_gap = ln(f32(1) - duty) if duty < f32(1) else f32(-1e9)
+    return exponential(clamp(trials * ln_gap, f32(-60), f32(0)))
+
+
 cdef inline float at_least_three(float trials, float duty) noexcept nogil:
-    cdef float gap = larger(f32(1) - duty, f32(1e-10))
-    cdef float fewer = exponential(clamp((trials - f32(2)) * ln(gap), f32(-40), f32(0))) * (
+    cdef float gap = f32(1) - duty
+    cdef float fewer = all_missed(trials - f32(2), duty) * (
         gap * gap + trials * duty * (gap + f32(0.5) * (trials - f32(1)) * duty)
     )
     return larger(f32(1) - fewer, f32(0)) if trials > f32(2) else f32(0)
@@ -48,8 +54,8 @@ cdef inline float at_least_three(float trials, float duty) noexcept nogil:
 cdef inline float not_exactly_three(float transits, float duty) noexcept nogil:
     """The window behind Table 1 of Hsu et al. (2018)."""
     cdef float ways = transits * (transits - f32(1)) * (transits - f32(2)) * f32(1.0 / 6)
-    cdef float missed = clamp((transits - f32(3)) * ln(larger(f32(1) - duty, f32(1e-10))), f32(-60), f32(0))
-    return f32(1) - ways * duty * duty * duty * exponential(missed) if transits >= f32(3) else f32(0)
+    cdef float exactly = ways * duty * duty * duty * all_missed(transits - f32(3), duty)
+    return f32(1) - exactly if transits >= f32(3) else f32(0)
 
 
 cdef inline float scattered_period(
@@ -63,7 +69,7 @@ cdef inline float scattered_period(
     return period * (f32(1) + z * spread / larger(mes, f32(1e-6)))
 
 
-# The variances of Price & Rogers (2014), per unit CDPP² D / N and, for times, per unit 1 / depth².
+# The variances of Price & Rogers (2014), per unit CDPP² / N and, for times, per unit 1 / depth².
 # Their terms are regrouped about x, the shorter of ingress and exposure over the longer, and about the
 # period, so that single precision suffices.
 cdef struct Variances:
@@ -75,17 +81,18 @@ cdef inline Variances price_rogers(
 ) noexcept nogil:
     cdef Variances variance
     cdef float full_ingress = duration * smaller(k / chord_squared, f32(1))
-    cdef float shrink = smaller(duration / (full_ingress + exposure), f32(1))
-    cdef float longer = shrink * larger(full_ingress, exposure)
-    cdef float x = smaller(full_ingress, exposure) / larger(full_ingress, exposure)
-    cdef float per_period = f32(1) / larger(period, f32(2) * duration)  # the formulas need time out of transit
-    cdef float w = longer * per_period
-    cdef float length = duration / longer * (f32(1) - duration * per_period)
+    cdef float full_longer = larger(full_ingress, exposure)
+    cdef float x = smaller(full_ingress, exposure) / full_longer
+    cdef float in_longer = larger(duration / full_longer, f32(1) + x)  # both shrink to fit in the duration
+    cdef float longer = duration / in_longer
+    cdef float in_period = smaller(duration / period, f32(0.5))  # the formulas need time out of transit
+    cdef float w = in_period / in_longer
+    cdef float length = in_longer * (f32(1) - in_period)
     cdef float x2 = x * x
     cdef bint resolved = full_ingress >= exposure
 
     # Ingress at least as long as the exposure.
-    cdef float a2 = f32(5) + x2 * (x - f32(5))
+    cdef float a2 = f32(5) + x * (x2 - f32(5))
     cdef float a4 = (
         f32(-360) + x * (f32(360) + x * (f32(-40) + x * (f32(-12) + x * (f32(-35) + f32(9) * x))))
         + w * (f32(360) + x * (f32(-240) + x2 * (f32(-48) + f32(54) * x)))
@@ -103,8 +110,8 @@ cdef inline Variances price_rogers(
     )
     cdef float b9 = f32(-24) * length + f32(8) + x * (f32(20) + x * (x - f32(8)))
 
-    cdef float inverse = f32(1) / (longer * larger(a5 if resolved else -b7, f32(1e-6)))
+    cdef float inverse = in_longer / larger(a5 if resolved else -b7, f32(1e-6))
     variance.depth = f32(24) * (f32(3) - x - f32(6) * w) * (a2 if resolved else f32(1)) * inverse
     variance.duration = f32(6) * longer * longer * (a14 if resolved else -b9) * inverse
-    variance.epoch = longer / (f32(2) * (f32(1) - x * f32(1.0 / 3)))
+    variance.epoch = duration * longer / (f32(2) * (f32(1) - x * f32(1.0 / 3)))
     return variance

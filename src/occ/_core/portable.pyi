@@ -10,40 +10,112 @@ _Words = NDArray[np.uint32]
 
 class Scene:
     def __init__(
-        self, *, stars: _Floats, star_offset: Sequence[int], star_shared: Sequence[float], ln_cdpp: _Floats,
-        ln_knots: _Floats, efficiency: _Floats, row_starts: _Floats, mes_pivot: float, cdpp_slope: float,
-        depth_factor: float, min_transits: float, eccentricity_scale: float, exposure: float, window: int,
-        noise: int, stellar_errors: bool,
+        self,
+        *,
+        stars: _Floats,
+        star_shared: Sequence[float],
+        ln_cdpp: _Floats,
+        ln_knots: _Floats,
+        efficiency: _Floats,
+        row_starts: _Floats,
+        mes_pivot: float,
+        cdpp_slope: float,
+        depth_factor: float,
+        min_transits: float,
+        eccentricity_scale: float,
+        exposure: float,
+        window: int,
+        noise: int,
+        stellar_errors: bool,
     ) -> None: ...
 
 class Envelope:
     @property
     def mass(self) -> float: ...
     def __init__(
-        self, scene: Scene, *, extremes: _Floats, links: NDArray[np.int32], ceiling: _Floats,
-        ln_periods: Sequence[float], ln_radii: Sequence[float], radius_is_apparent: bool,
-        ln_counted: Sequence[float], depth_error_limit: float, bits: int,
+        self,
+        scene: Scene,
+        *,
+        extremes: _Floats,
+        links: NDArray[np.int32],
+        ceiling: _Floats,
+        ln_periods: Sequence[float],
+        ln_radii: Sequence[float],
+        radius_is_apparent: bool,
+        ln_counted: Sequence[float],
+        boxes: int,
     ) -> None: ...
 
 def count(
-    scene: Scene, envelope: Envelope, sizes: NDArray[np.int64], counts: NDArray[np.int32], *, key: _Words,
-    first_catalogue: int, periods: Sequence[float], edges_squared: _Floats, fewest: int, most: int, threads: int,
+    scene: Scene,
+    envelope: Envelope,
+    sizes: NDArray[np.int64],
+    counts: NDArray[np.int32],
+    *,
+    key: _Words,
+    first_catalogue: int,
+    periods: Sequence[float],
+    edges_squared: _Floats,
+    fewest: int,
+    most: int,
+    threads: int,
 ) -> None: ...
 def deal(hosts: _Words, thresholds: _Words, *, stars: int, key: _Words, part: int) -> int: ...
 def observe(
-    scene: Scene, hosts: _Words, cumulative: NDArray[np.float64], rectangles: _Floats, *, key: _Words, part: int,
-    probabilistic: bool, threads: int,
+    scene: Scene,
+    hosts: _Words,
+    cumulative: NDArray[np.float64],
+    rectangles: _Floats,
+    *,
+    key: _Words,
+    part: int,
+    probabilistic: bool,
+    threads: int,
 ) -> _Floats: ...
 def integrate(
-    scene: Scene, limits: _Floats, edges_squared: _Floats, *, ranking: _Words, nodes: int, steps: _Words,
-    shifts: _Words, radius_is_apparent: bool, with_geometry: bool, threads: int,
+    scene: Scene,
+    limits: _Floats,
+    edges_squared: _Floats,
+    *,
+    ranking: _Words,
+    nodes: int,
+    steps: _Words,
+    shifts: _Words,
+    radius_is_apparent: bool,
+    with_geometry: bool,
+    threads: int,
 ) -> NDArray[np.float64]: ...
 def list_nodes(
-    scene: Scene, limits: _Floats, *, ranking: _Words, nodes: int, steps: _Words, shifts: _Words,
+    scene: Scene,
+    limits: _Floats,
+    radii: Sequence[float],
+    *,
+    ranking: _Words,
+    nodes: int,
+    steps: _Words,
+    shifts: _Words,
 ) -> _Floats: ...
 def random_words(key: _Words, counter: Sequence[int]) -> tuple[int, int, int, int]: ...
-def elementary(x: float) -> dict[str, float]: ...
+def elementary(x: _Floats) -> _Floats: ...
+def depth_variances(
+    duration: float, period: float, k: float, chord_squared: float, exposure: float
+) -> tuple[float, float]: ...
+def try_envelope(
+    scene: Scene,
+    envelope: Envelope,
+    trials_wanted: int,
+    *,
+    key: _Words,
+    periods: Sequence[float],
+    edges_squared: _Floats,
+) -> tuple[float, int]: ...
 def run_stages(
-    scene: Scene, envelope: Envelope, trials_wanted: int, stages: int, *, key: _Words, periods: Sequence[float],
+    scene: Scene,
+    envelope: Envelope,
+    trials_wanted: int,
+    stages: int,
+    *,
+    key: _Words,
+    periods: Sequence[float],
     edges_squared: _Floats,
 ) -> float: ...

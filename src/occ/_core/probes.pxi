@@ -5,8 +5,23 @@ def random_words(key, counter):
     return words.a, words.b, words.c, words.d
 
 
-def elementary(float x):
-    return {"ln": ln(x), "exp": exponential(x), "sin_pi": sin_pi(x), "normal_quantile": normal_quantile(x)}
+def elementary(const float[::1] x):
+    """Rows of ln, exponential, sin_pi, normal_quantile and normal_tail."""
+    result = np.empty((5, x.shape[0]), dtype=np.float32)
+    cdef float[:, ::1] out = result
+    cdef Py_ssize_t i
+    for i in range(x.shape[0]):
+        out[0, i], out[1, i], out[2, i] = ln(x[i]), exponential(x[i]), sin_pi(x[i])
+        out[3, i], out[4, i] = normal_quantile(x[i], ln_centrality(x[i])), normal_tail(x[i])
+    return result
+
+
+def depth_variances(float duration, float period, float k, float chord_squared, float exposure):
+    """The variance of the depth, and the limit that the envelope puts on it."""
+    return (
+        price_rogers(duration, period, k, chord_squared, exposure).depth,
+        depth_variance_limit(duration, duration, duration / period, k / chord_squared, exposure),
+    )
 
 
 cdef inline void number_trials(Trials* trials, int batch) noexcept nogil:
@@ -16,19 +31,12 @@ cdef inline void number_trials(Trials* trials, int batch) noexcept nogil:
 
 
 def run_stages(Scene scene, Envelope envelope, int trials_wanted, int stages, *, key, periods, edges_squared):
-    """Run trials through the first 1, 2 or 3 stages: random numbers, picking, physics.
-
-    After all three, return the largest ratio of a true chance to its bound.
-    """
+    """Run trials through the first 1, 2 or 3 stages: random numbers, picking, physics."""
     cdef Thinning job = thinning(scene, envelope, key, periods, edges_squared)
     cdef Trials memory[2]
     cdef Trials* trials = <Trials*>aligned(memory)
-    cdef Block* block = &trials.block
-    cdef float worst[LANES]
-    cdef int batch, i
-    prepare(job.physics, block)
-    for i in range(LANES):
-        worst[i] = 0
+    cdef int batch
+    prepare(job.physics, &trials.block)
     for batch in range(trials_wanted // LANES):
         number_trials(trials, batch)
         draw_words(job.key, trials)
@@ -36,6 +44,33 @@ def run_stages(Scene scene, Envelope envelope, int trials_wanted, int stages, *,
             pick_boxes(&job, trials)
         if stages > 2:
             run_trials(&job, trials)
-            for i in range(LANES):
-                worst[i] = larger(worst[i], block.p_transit[i] * block.p_detect[i] / trials.box[i][BOUND])
-    return max([worst[i] for i in range(LANES)])
+    return trials.threshold[0]  # so that the compiler keeps the work
+
+
+def try_envelope(Scene scene, Envelope envelope, int trials_wanted, *, key, periods, edges_squared):
+    """The largest ratio of a true chance to its bound, and how many planets count with a depth draw left out.
+
+    Each trial takes the depth draw at the edge of its box's tail, the likeliest to count of those left out.
+    """
+    cdef Thinning job = thinning(scene, envelope, key, periods, edges_squared)
+    cdef Trials memory[2]
+    cdef Trials* trials = <Trials*>aligned(memory)
+    cdef Block* block = &trials.block
+    cdef float worst = 0, tail
+    cdef int batch, i, missed = 0
+    prepare(job.physics, block)
+    for batch in range(trials_wanted // LANES):
+        number_trials(trials, batch)
+        draw_words(job.key, trials)
+        pick_boxes(&job, trials)
+        for i in range(LANES):
+            tail = trials.box[i][TAIL]
+            block.draw[U_MEASURE][i] = (tail < 0) + tail
+            trials.threshold[i] = -1
+        run_trials(&job, trials)
+        for i in range(LANES):
+            worst = larger(worst, block.p_transit[i] * block.p_detect[i] / trials.box[i][BOUND])
+            # The planet may have crossed the counted radii altogether.
+            tail = trials.box[i][TAIL]
+            missed += (block.index[i] > 0) if tail < 0 else (tail < 1 and 0 < block.index[i] < job.edges)
+    return worst, missed

@@ -95,13 +95,22 @@ def integrate(
     return result
 
 
-def list_nodes(Scene scene, const float[::1] limits, *, ranking, nodes, steps, shifts):
-    """Rows of weight, apparent radius, fractional depth error and true radius, over a range of apparent radii."""
+cdef inline float normal_below(float z) noexcept nogil:
+    cdef float tail = normal_tail(fabsf(z))
+    return tail if z < f32(0) else f32(1) - tail
+
+
+def list_nodes(Scene scene, const float[::1] limits, radii, *, ranking, nodes, steps, shifts):
+    """Over a range of apparent radii, rows of each node's apparent and true ln radius, and its weight.
+
+    The weight includes the chance of a measured radius within `radii`.
+    """
+    cdef float low = radii[0] ** 2, high = radii[1] ** 2, per_depth, per_error
     cdef Lattice job = lattice(scene, ranking, nodes, steps, shifts, True)
     cdef Block memory[2]
     cdef Block* block = <Block*>aligned(memory)
     cdef int batch, first, i
-    result = np.empty((4, job.nodes), dtype=np.float32)
+    result = np.empty((3, job.nodes), dtype=np.float32)
     cdef float[:, ::1] out = result
     with nogil:
         prepare(job.physics, block)
@@ -110,8 +119,14 @@ def list_nodes(Scene scene, const float[::1] limits, *, ranking, nodes, steps, s
             visit_nodes(&job, &limits[0], first, block)
             measure_radii(job.physics, block)
             for i in range(LANES):
-                out[0, first + i] = block.second[i] * block.p_transit[i]
-                out[1, first + i] = block.apparent_radius[i]
-                out[2, first + i] = block.depth_error[i]
-                out[3, first + i] = block.apparent_radius[i] * block.radius_ratio[i]
+                per_depth = f32(1) / (block.apparent_radius[i] * block.apparent_radius[i])
+                per_error = f32(1) / larger(block.depth_error[i], f32(1e-9))
+                block.second[i] *= block.p_transit[i] * (
+                    normal_below((high * per_depth - f32(1)) * per_error)
+                    - normal_below((low * per_depth - f32(1)) * per_error)
+                )
+                block.first[i] = block.draw[LN_RADIUS][i] + ln(block.radius_ratio[i])
+            memcpy(&out[0, first], block.draw[LN_RADIUS], LANES * 4)
+            memcpy(&out[1, first], block.first, LANES * 4)
+            memcpy(&out[2, first], block.second, LANES * 4)
     return result

@@ -108,6 +108,13 @@ cdef inline void draw_planets(const Population* job, Planets* planets, uint32_t 
         block.draw[LN_RADIUS][i] = limits[2] + (limits[3] - limits[2]) * block.draw[LN_RADIUS][i]
 
 
+cdef inline void add_error(Planets* planets, int measured, int exact, int error, int draw) noexcept nogil:
+    cdef int i
+    normal_quantiles(planets.u_error[draw], planets.block.first)
+    for i in range(LANES):
+        planets.out[measured][i] = planets.out[exact][i] + planets.out[error][i] * planets.block.first[i]
+
+
 cdef inline void measure_times(const Physics* physics, Planets* planets) noexcept nogil:
     cdef Block* block = &planets.block
     cdef Variances variance
@@ -117,22 +124,15 @@ cdef inline void measure_times(const Physics* physics, Planets* planets) noexcep
     cdef int i
     for i in range(LANES):
         variance = price_rogers(block.duration[i], block.period[i], block.k[i], block.chord_squared[i], exposure)
-        scale = noisy * block.noise[i] / (block.k[i] * block.k[i])
-        planets.out[OUT_DURATION_ERROR][i] = scale * sqrtf(block.duration[i] * variance.duration)
-        planets.out[OUT_EPOCH_ERROR][i] = scale * sqrtf(block.duration[i] * variance.epoch)
+        scale = noisy / block.signal_to_noise[i]
+        planets.out[OUT_DURATION_ERROR][i] = scale * sqrtf(variance.duration)
+        planets.out[OUT_EPOCH_ERROR][i] = scale * sqrtf(variance.epoch)
         planets.out[OUT_PERIOD_ERROR][i] = (
             planets.out[OUT_EPOCH_ERROR][i] * f32(3.46410162) * block.period[i] / block.star[SPAN][i]
         )
-    for i in range(LANES):
-        planets.out[OUT_MEASURED_DURATION][i] = (
-            block.duration[i] + planets.out[OUT_DURATION_ERROR][i] * normal_quantile(planets.u_error[0][i])
-        )
-        planets.out[OUT_MEASURED_EPOCH][i] = (
-            planets.out[OUT_EPOCH][i] + planets.out[OUT_EPOCH_ERROR][i] * normal_quantile(planets.u_error[1][i])
-        )
-        planets.out[OUT_MEASURED_PERIOD][i] = (
-            block.period[i] + planets.out[OUT_PERIOD_ERROR][i] * normal_quantile(planets.u_error[2][i])
-        )
+    add_error(planets, OUT_MEASURED_DURATION, OUT_DURATION, OUT_DURATION_ERROR, 0)
+    add_error(planets, OUT_MEASURED_EPOCH, OUT_EPOCH, OUT_EPOCH_ERROR, 1)
+    add_error(planets, OUT_MEASURED_PERIOD, OUT_PERIOD, OUT_PERIOD_ERROR, 2)
     if physics.noise == NOISE_PERIOD_SCATTER:
         scatter_periods(physics, block)
         memcpy(planets.out[OUT_MEASURED_PERIOD], block.first, LANES * 4)

@@ -2,20 +2,22 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Callable
 
 import numpy as np
 from numpy.typing import NDArray
 
 from occ._options import core_key
+from occ.errors import OccError
 from occ.forward.population import capped_share
 from occ.forward.row import Row
 from occ.forward.runtime import kernels, openmp_threads
 from occ.forward.sums import squared_edges
 
-_TRIALS_A_CALL = 2**22  # keeps each call short, so that Ctrl-C is heard
-_MOST_TRIALS = 2**31 - 1  # the generator's counter
-_PLANETS_A_BOX = 1500  # past this, a finer envelope costs more than it saves
+_TRIALS_A_CALL = 2**21  # keeps each call short, so that Ctrl-C is heard
+_MOST_TRIALS = 2 * 10**9  # of one catalogue: the counts are 32-bit integers
+_PLANETS_A_BOX = 128  # past this, a finer envelope costs more than it saves
 
 
 class Counts:
@@ -25,7 +27,7 @@ class Counts:
         self.row = row
         observer = row.observer
         self.edges_squared = squared_edges(row.radii)
-        boxes = np.broadcast_to(np.clip(np.asarray(planets) / _PLANETS_A_BOX, 128, 4096), row.size)
+        boxes = np.broadcast_to(np.clip(np.asarray(planets) / _PLANETS_A_BOX, 256, 8192), row.size)
         self.envelopes = [
             kernels.Envelope(
                 observer.scene,
@@ -36,8 +38,7 @@ class Counts:
                 ln_radii=np.log(source.radii).tolist(),
                 radius_is_apparent=source.radius_is_apparent,
                 ln_counted=np.log([row.radii[0], row.radii[-1]]).tolist(),
-                depth_error_limit=row.depth_error_limit,
-                bits=round(np.log2(size)),
+                boxes=int(size),
             )
             for source, size in zip(row.sources, boxes, strict=True)
         ]
@@ -59,14 +60,20 @@ class Counts:
         A catalogue whose total is sure to lie outside `fewest` to `most` is abandoned, and its counts are -1.
         """
         row = self.row
-        rates = rates * capped_share(rates.sum(axis=1), row.observer.model.max_planets)[:, None]
-        sizes = rng.poisson(np.minimum(rates * self.trials_per_unit_rate, 0.99 * _MOST_TRIALS).T)
         counts = np.zeros(rates.shape, dtype=np.int32)
-        most = int(min(most, _MOST_TRIALS))
+        if not len(rates):
+            return counts
+        rates = rates * capped_share(rates.sum(axis=1), row.observer.model.max_planets)[:, None]
+        mean_trials = rates * self.trials_per_unit_rate
+        sizes = rng.poisson(np.minimum(mean_trials, _MOST_TRIALS).T)
+        oversized = (mean_trials > _MOST_TRIALS).any(axis=1)  # these count only if they are abandoned
+        if most >= _MOST_TRIALS and oversized.any():
+            raise _too_many(rates)
+        most = math.floor(min(most, _MOST_TRIALS))
         for envelope, trials in zip(self.envelopes, sizes, strict=True):
             key, trials = core_key(rng), np.ascontiguousarray(trials)
             # An abandoned catalogue costs about its limit, however many trials it was dealt.
-            work = np.cumsum(np.minimum(trials, 50 * (most + 10)))
+            work = np.cumsum(np.minimum(trials, 100 * (most + 10)))
             stops = np.searchsorted(work, np.arange(0, work[-1], _TRIALS_A_CALL * threads)[1:]).tolist()
             for start, stop in zip([0, *stops], [*stops, len(trials)], strict=True):
                 checkpoint()
@@ -79,10 +86,16 @@ class Counts:
                     first_catalogue=start,
                     periods=row.periods,
                     edges_squared=self.edges_squared,
-                    fewest=int(fewest) if row.size == 1 else 0,
+                    fewest=math.ceil(max(fewest, 0)) if row.size == 1 else 0,
                     most=most,
                     threads=openmp_threads(threads if work[-1] > 20_000 else 1),
                 )
         totals = counts.sum(axis=1)
+        if oversized.any() and (totals[oversized] <= most).any():
+            raise _too_many(rates)
         counts[(totals < fewest) | (totals > most)] = -1
         return counts
+
+
+def _too_many(rates: NDArray[np.float64]) -> OccError:
+    return OccError(f"A rate of {rates.max():g} makes too many planets to simulate. Narrow the prior.")

@@ -2,78 +2,60 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
-
 import numpy as np
 from numpy.typing import NDArray
-from scipy.special import ndtr
 
 from occ.forward.observer import Observer
 from occ.forward.runtime import kernels
 from occ.forward.sums import core_limits, lattice
 from occ.grid import Range
 
-# Each cut may lose this share of the counts. A simulator makes at most three, within the 0.2% allowed.
-_LOSS = 4e-4
-_NODES = 2**13
+_LOSS = 5e-4  # of the counts, at each end: half of the 0.2% allowed, since it is an estimate
+_STEPS_PER_LN = 256
 
 
-@dataclass(frozen=True)
-class Reach:
-    true_radii: Range
-    apparent_radii: Range  # k times the catalogue's stellar radius: the measured radius before depth errors
-    depth_error: float  # larger fractional errors carry a negligible share of planets into the bin
+def apparent_reach(observer: Observer, periods: Range, radii: Range) -> Range:
+    """The apparent radii from which a flat density reaches the bin.
 
-
-def find_reach(observer: Observer, periods: Range, radii: Range, *, precision: int = 1) -> Reach:
-    """The reach of a density that is flat through the bin and beyond it."""
-    low, high = radii
-    noisy = observer.model.noise == "price_rogers"
-    pieces = [radii]
-    if noisy:
-        pieces += [(low / 3, low / 1.3), (low / 1.3, low), (high, high * 1.3), (high * 1.3, high * 6)]
-    nodes = lattice(observer, _NODES * precision)
-    samples = []
-    for piece in pieces:
-        sample = kernels.list_nodes(observer.scene, core_limits(periods, piece)[0], **nodes)
-        sample[0] *= np.log(piece[1] / piece[0])
-        if noisy:
-            squared, error = sample[1] ** 2, np.maximum(sample[2], 1e-9)
-            sample = sample[:, (sample[0] > 0) & _within_five_sigma(squared, error, radii)]
-            squared, error = sample[1] ** 2, np.maximum(sample[2], 1e-9)
-            sample[0] *= ndtr((high**2 / squared - 1) / error) - ndtr((low**2 / squared - 1) / error)
-        samples.append(sample)
-    weight, apparent, error, true = np.hstack(samples)
-    allowance = _LOSS * weight.sum(dtype=float)
-    if allowance == 0:
-        return Reach(radii, radii, 0.0)
-
-    def spread(values: NDArray[np.float32]) -> Range:
-        return -_upper_cut(-values, weight, -low, allowance), _upper_cut(values, weight, high, allowance)
-
-    outside = weight * ((apparent < low) | (apparent > high))
-    return Reach(spread(true), spread(apparent), _upper_cut(error, outside, 0.0, allowance))
-
-
-def _within_five_sigma(
-    squared: NDArray[np.float32], error: NDArray[np.float32], radii: Range
-) -> NDArray[np.bool_]:
-    return (squared * (1 + 5 * error) > radii[0] ** 2) & (squared * (1 - 5 * error) < radii[1] ** 2)
-
-
-def _upper_cut(values: NDArray[np.float32], weight: NDArray[np.float32], least: float, allowance: float) -> float:
-    """The lowest value, from `least` up, with no more than `allowance` of the weight above it."""
-    beyond = (values > least) & (weight > 0)
-    values, weight = values[beyond], weight[beyond]
-    order = np.argsort(-values)
-    dropped = np.searchsorted(np.cumsum(weight[order], dtype=float), allowance)
-    return float(values[order[dropped]]) if dropped < len(order) else least
+    The apparent radius is k times the catalogue's stellar radius: the measured radius before depth errors.
+    """
+    if observer.model.noise != "price_rogers":
+        return radii
+    ln_apparent, _, weight = _arrivals(observer, periods, radii, nodes=2**12)
+    return _central_range(ln_apparent, weight, radii)
 
 
 def outer_radii(observer: Observer, periods: Range, radii: tuple[float, ...]) -> Range:
     """The true radii to which a row's first and last bins continue."""
-    if not observer.model.neighbours:
+    model = observer.model
+    if not (model.neighbours and (model.stellar_errors or model.noise == "price_rogers")):
         return radii[0], radii[-1]
-    first = find_reach(observer, periods, (radii[0], radii[1]), precision=4)
-    last = first if len(radii) == 2 else find_reach(observer, periods, (radii[-2], radii[-1]), precision=4)
-    return first.true_radii[0], last.true_radii[1]
+    reaches = []
+    for outermost in dict.fromkeys([(radii[0], radii[1]), (radii[-2], radii[-1])]):
+        _, ln_true, weight = _arrivals(observer, periods, outermost, nodes=2**15)
+        reaches.append(_central_range(ln_true, weight, outermost))
+    return reaches[0][0], reaches[-1][1]
+
+
+def _arrivals(observer: Observer, periods: Range, radii: Range, nodes: int) -> NDArray[np.float32]:
+    """Rows of the ln apparent radius, ln true radius and weight of the planets measured in a bin."""
+    low, high = radii
+    pieces = [radii]
+    if observer.model.noise == "price_rogers":
+        pieces += [(low / 3, low / 1.3), (low / 1.3, low), (high, high * 1.6), (high * 1.6, high * 6)]
+    samples = []
+    for limits in core_limits(periods, pieces):
+        samples.append(kernels.list_nodes(observer.scene, limits, radii, **lattice(observer, nodes)))
+        samples[-1][2] *= limits[3] - limits[2]
+    return np.hstack(samples)
+
+
+def _central_range(ln_radii: NDArray[np.float32], weight: NDArray[np.float32], radii: Range) -> Range:
+    """The range around `radii` that leaves out at most _LOSS of the weight at each end."""
+    ln_first = float(ln_radii.min())
+    cumulative = np.cumsum(np.bincount(((ln_radii - ln_first) * _STEPS_PER_LN).astype(np.intp), weight))
+    if not cumulative[-1] > 0:
+        return radii
+    first, last = np.searchsorted(cumulative / cumulative[-1], [_LOSS, 1 - _LOSS])
+    low, high = np.exp(ln_first + np.array([first, last + 1]) / _STEPS_PER_LN)
+    return min(float(low), radii[0]), max(float(high), radii[1])

@@ -36,15 +36,17 @@ class Observer:
         efficiency = np.where(efficiency < 1e-15, 0, efficiency).astype(np.float32)  # subnormals are slow
         self.efficiency_ceiling = np.maximum.accumulate(np.maximum.accumulate(efficiency, axis=0), axis=1)
 
-        varying = [name for name in COLUMNS if name == COLUMNS[0] or np.ptp(stars.values[name]) > 0]
+        varying = [column for column, name in enumerate(COLUMNS) if np.ptp(stars.values[name]) > 0]
+        table = np.zeros((self.star_count + 3, max(varying, default=0) + 1), dtype=np.float32)
+        for column in range(table.shape[1]):
+            table[: self.star_count, column] = stars.values[COLUMNS[column]]
         self._scene_arguments: dict[str, Any] = {
-            "stars": np.column_stack([stars.values[name] for name in varying]),
-            "star_offset": [varying.index(name) if name in varying else -1 for name in COLUMNS],
+            "stars": table,
             "star_shared": [float(stars.values[name][0]) for name in COLUMNS],
             "ln_cdpp": stars.ln_cdpp,
             "ln_knots": stars.ln_knots_days,
             "cdpp_slope": stars.cdpp_slope,
-            "efficiency": efficiency,
+            "efficiency": np.vstack([efficiency, efficiency[-1]]),
             "row_starts": row_starts.astype(np.float32),
             "mes_pivot": MES_PIVOT,
             "depth_factor": model.depth_factor,
@@ -58,7 +60,11 @@ class Observer:
         self._make_scenes()
 
     def _make_scenes(self) -> None:
-        ideal = {"eccentricity_scale": 0.0, "stellar_errors": False, "noise": _NOISES.index("none")}
+        ideal: dict[str, Any] = {
+            "eccentricity_scale": 0.0,
+            "stellar_errors": False,
+            "noise": _NOISES.index("none"),
+        }
         self.scene = kernels.Scene(**self._scene_arguments)
         # Circular orbits and no errors of any kind, as the two baselines assume.
         self.ideal_scene = kernels.Scene(**self._scene_arguments | ideal)

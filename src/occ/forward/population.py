@@ -22,7 +22,7 @@ def capped_share(total_rate: NDArray[np.float64], cap: int | None) -> NDArray[np
 def number_distribution(total_rate: float, cap: int | None) -> NDArray[np.float64]:
     """The cumulative probabilities of 0, 1, 2, ... planets on a star, without the final 1."""
     if cap is None:
-        return pdtr(np.arange(int(total_rate + 7 * np.sqrt(total_rate) + 12)), total_rate)
+        return np.asarray(pdtr(np.arange(int(total_rate + 7 * np.sqrt(total_rate) + 12)), total_rate), float)
     planets = np.arange(cap + 1)
     ln_mass = xlogy(planets, total_rate) - gammaln(planets + 1)
     cumulative = np.cumsum(np.exp(ln_mass - ln_mass.max()))

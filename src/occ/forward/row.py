@@ -9,7 +9,7 @@ from itertools import pairwise
 import numpy as np
 from numpy.typing import NDArray
 
-from occ.forward.neighbours import find_reach, outer_radii
+from occ.forward.neighbours import apparent_reach, outer_radii
 from occ.forward.observer import Observer
 from occ.forward.runtime import kernels, openmp_threads
 from occ.forward.sums import core_limits, lattice, squared_edges
@@ -40,18 +40,14 @@ class Row:
     def __init__(self, observer: Observer, periods: Range, radii: Sequence[float]) -> None:
         self.observer, self.periods, self.radii = observer, periods, tuple(radii)
         self.size = len(self.radii) - 1
-        self.depth_error_limit = np.inf
         ln_widths = np.diff(np.log(self.radii))
         if self.size == 1 and observer.model.neighbours:
-            reach = find_reach(observer, periods, (self.radii[0], self.radii[1]))
-            self.sources = [Source(reach.apparent_radii, ln_widths[0], radius_is_apparent=True)]
-            self.depth_error_limit = reach.depth_error
+            reach = apparent_reach(observer, periods, (self.radii[0], self.radii[1]))
+            self.sources = [Source(reach, ln_widths[0], radius_is_apparent=True)]
         else:
             low, high = outer_radii(observer, periods, self.radii)
             ranges = pairwise((low, *self.radii[1:-1], high))
             self.sources = [Source(radii, width) for radii, width in zip(ranges, ln_widths, strict=True)]
-            if observer.model.noise != "price_rogers":
-                self.depth_error_limit = 0.0
 
     def response(
         self,
@@ -60,12 +56,13 @@ class Row:
         threads: int = 1,
         checkpoint: Callable[[], None] = lambda: None,
     ) -> Response:
-        """Average probabilistic catalogues until each measured bin's fractional error is under `precision`."""
+        """Average probabilistic catalogues until each bin's fractional error is under `precision`."""
         limits = core_limits(self.periods, [source.radii for source in self.sources])
         scale = np.array([source.planets_per_unit_rate() for source in self.sources])
         replicates: list[NDArray[np.float64]] = []
         # Many small catalogues suit a rough answer, but the error of few large ones falls faster.
-        nodes = 2**13 if np.min(precision) >= 0.004 else 2**15
+        finest = np.min(precision)
+        nodes = 2**11 if finest >= 0.02 else 2**13 if finest >= 0.004 else 2**15
         for wanted in (8, 16, 32, 64, 128, 256):
             while len(replicates) < wanted:
                 checkpoint()

@@ -22,7 +22,7 @@ class StarTree:
 
 
 def group_codes(stars: StarColumns) -> NDArray[np.uint16]:
-    """Each bit halves the trait that still loosens the bound most. Sorted by code, like stars lie together."""
+    """Each bit halves the trait that still loosens the bound most. Like stars get near codes."""
     values = stars.values
     # Each trait is scaled by roughly its effect on ln(detections).
     traits = [
@@ -55,7 +55,7 @@ def build_tree(stars: StarColumns, codes: NDArray[np.uint16]) -> StarTree:
     links = np.column_stack([firsts, sizes, none, none])
 
     # Join siblings from the leaves up. A group without a sibling stays the node that it is.
-    nodes, prefixes = np.arange(len(firsts)), codes[firsts]
+    nodes, prefixes = np.arange(len(firsts)), codes[firsts].astype(np.intp)
     for _ in range(_LEVELS):
         prefixes = prefixes >> 1
         pairs = np.flatnonzero(prefixes[1:] == prefixes[:-1])
@@ -74,13 +74,17 @@ def build_tree(stars: StarColumns, codes: NDArray[np.uint16]) -> StarTree:
 def _maximised(stars: StarColumns) -> Iterator[NDArray[np.float32]]:
     values = stars.values
     data_days = values["span"] * values["duty"]
-    yield from (values["r_over_a"], -values["per_radius"], values["span"], values["duty"], data_days)
+    for name in ("r_over_a", "per_radius"):
+        yield from (values[name], -values[name])
+    yield from (values["span"], values["duty"], data_days)
     for name in ("radius", "mass"):
         upper, lower = values[f"{name}_upper"], values[f"{name}_lower"]
         yield from (upper, lower, -upper, -lower)
     ln_depth = 2 * np.log(values["per_radius"])
-    for ln_signal in (ln_depth + 0.5 * np.log(data_days), ln_depth):
-        quietest = stars.ln_cdpp[:, 0]
-        for ln_cdpp in stars.ln_cdpp.T:
-            quietest = np.minimum(quietest, ln_cdpp)  # noise may rise again at long durations
-            yield ln_signal - quietest
+    ln_with_data = ln_depth + np.float32(0.5) * np.log(data_days)
+    # Noise may rise again at long durations, so each knot takes the least up to it, or the most from it on.
+    quietest = np.minimum.accumulate(stars.ln_cdpp.T, axis=0)
+    for ln_signal in (ln_with_data, ln_depth):
+        yield from (ln_signal - ln_cdpp for ln_cdpp in quietest)
+    noisiest = np.maximum.accumulate(stars.ln_cdpp.T[::-1], axis=0)[::-1]
+    yield from (ln_cdpp - ln_with_data for ln_cdpp in noisiest)

@@ -44,7 +44,9 @@ class StarColumns:
         )
 
 
-def r_over_a(radius_sun: NDArray[np.float64], mass_sun: NDArray[np.float64], period_days: NDArray[np.float64] | float) -> NDArray[np.float64]:  # fmt: skip
+def r_over_a(
+    radius_sun: NDArray[np.float64], mass_sun: NDArray[np.float64], period_days: NDArray[np.float64] | float
+) -> NDArray[np.float64]:
     return radius_sun * SUN_RADIUS_AU / np.cbrt(mass_sun * (period_days / YEAR_DAYS) ** 2)
 
 

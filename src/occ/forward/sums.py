@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from functools import cache
 from typing import Any
 
 import numpy as np
@@ -21,13 +22,19 @@ _NODES_A_CALL = 2**22  # keeps each call short, so that Ctrl-C is heard
 
 def lattice(observer: Observer, nodes: int, replicate: int = 0) -> dict[str, Any]:
     """The core's arguments for one of many independently shifted sets of nodes."""
-    shifts = generator(replicate).integers(2**32, size=len(_STEPS) + 1, dtype=np.uint32)
-    return {"ranking": observer.ranking, "nodes": nodes, "steps": _STEPS, "shifts": shifts}
+    return {"ranking": observer.ranking, "nodes": nodes, "steps": _STEPS, "shifts": _shifts(replicate)}
+
+
+@cache
+def _shifts(replicate: int) -> NDArray[np.uint32]:
+    return generator(replicate).integers(2**32, size=len(_STEPS) + 1, dtype=np.uint32)
 
 
 def core_limits(periods: ArrayLike, radii: ArrayLike, impacts: Range = (0, 1)) -> NDArray[np.float32]:
     """Rows of limits from pairs, or rows of pairs, of periods and radii."""
-    pairs = np.broadcast_arrays(np.log(np.atleast_2d(periods)), np.log(np.atleast_2d(radii)), np.array(impacts))
+    pairs = np.broadcast_arrays(
+        np.log(np.atleast_2d(periods)), np.log(np.atleast_2d(radii)), np.array(impacts)
+    )
     return np.ascontiguousarray(np.hstack(pairs), dtype=np.float32)
 
 

@@ -12,7 +12,7 @@ from occ._options import core_key
 from occ.errors import OccError
 from occ.forward.neighbours import outer_radii
 from occ.forward.observer import Observer
-from occ.forward.population import number_distribution
+from occ.forward.population import capped_share, number_distribution
 from occ.forward.runtime import kernels, openmp_threads
 from occ.grid import Grid
 from occ.limits import MAX_SIMULATED_PLANETS
@@ -50,16 +50,22 @@ class Systems:
         self._beyond_share = np.diff(self._beyond[:, 2:])[:, 0] / np.diff(self._bins[continued, 2:])[:, 0]
 
     def simulate(
-        self, rates: NDArray[np.float64], rng: np.random.Generator, *, probabilistic: bool = False, threads: int = 1
+        self,
+        rates: NDArray[np.float64],
+        rng: np.random.Generator,
+        *,
+        probabilistic: bool = False,
+        threads: int = 1,
     ) -> Planets:
         observer = self.observer
-        neighbour_rates = rates[self._continued] * self._beyond_share
         cap = observer.model.max_planets
+        # The density that continues is the one that the cap leaves.
+        neighbour_rates = rates[self._continued] * self._beyond_share * capped_share(rates.sum()[None], cap)
         expected = observer.star_count * (min(rates.sum(), cap or np.inf) + neighbour_rates.sum())
         if expected > MAX_SIMULATED_PLANETS:
             raise OccError(
-                f"These rates make about {expected:,.0f} planets, and the limit is {MAX_SIMULATED_PLANETS:,}. "
-                "Rates are planets per star, not per cent: lower them, or select fewer stars."
+                f"These rates make about {expected:,.0f} planets; the limit is {MAX_SIMULATED_PLANETS:,}. "
+                "Rates are planets per star, not per cent: lower them, or use fewer stars."
             )
         key = core_key(rng)
         hosts, values = [], []
@@ -82,9 +88,13 @@ class Systems:
                 )
             )
         table = np.hstack(values) if len(values) > 1 else values[0]
-        return Planets(observer.rows[np.concatenate(hosts)], len(hosts[0]), dict(zip(ROWS, table, strict=True)))
+        return Planets(
+            observer.rows[np.concatenate(hosts)], len(hosts[0]), dict(zip(ROWS, table, strict=True))
+        )
 
-    def _deal(self, total_rate: float, cap: int | None, key: NDArray[np.uint32], part: int) -> NDArray[np.uint32]:
+    def _deal(
+        self, total_rate: float, cap: int | None, key: NDArray[np.uint32], part: int
+    ) -> NDArray[np.uint32]:
         """Each star, as many times as it has planets."""
         stars = self.observer.star_count
         thresholds = np.minimum(number_distribution(total_rate, cap) * 2**32, 2**32 - 1).astype(np.uint32)
