@@ -1,0 +1,38 @@
+import dataclasses
+
+import numpy as np
+import pytest
+
+from occ.model import Model
+
+CDPP_HOURS = np.array([1.5, 2, 2.5, 3, 3.5, 4.5, 5, 6, 7.5, 9, 10.5, 12, 12.5, 15])
+
+
+@pytest.fixture(scope="session")
+def make_survey(dr25):
+    """Some of the bundled stars, under a named model with any changes.
+
+    `varied` gives each star its own span, duty cycle and lopsided errors, and noise at 14 durations.
+    """
+
+    def make(model="dr25", *, stars=4000, varied=False, seed=0, **changes):
+        rng = np.random.default_rng(seed)
+        rows = rng.choice(len(dr25.stars), stars)
+        table, hours, cdpp_ppm = (
+            dr25.stars.iloc[rows].reset_index(drop=True),
+            dr25.cdpp_hours,
+            dr25.cdpp_ppm[rows],
+        )
+        if varied:
+            table["span"] = np.where(rng.random(stars) < 0.8, 1459, rng.uniform(30, 1459, stars))
+            table["duty_cycle"] = np.minimum(rng.normal(0.85, 0.1, stars), 1)
+            for name, upper, lower in (("radius", 0.45, 0.2), ("mass", 0.2, 0.35)):
+                table[f"{name}_err_upper"] = table[name] * rng.uniform(0, upper, stars)
+                table[f"{name}_err_lower"] = table[name] * rng.uniform(0, lower, stars)
+            hours = CDPP_HOURS
+            slopes = rng.normal(-0.3, 0.2, (stars, 1))  # some stars are noisier at long durations
+            cdpp_ppm = cdpp_ppm * (hours / 4.5) ** slopes * rng.lognormal(0, 0.04, (stars, len(hours)))
+        model = Model.named(model).replace(**changes)
+        return dataclasses.replace(dr25, model=model, stars=table, cdpp_hours=hours, cdpp_ppm=cdpp_ppm)
+
+    return make

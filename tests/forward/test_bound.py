@@ -1,0 +1,136 @@
+"""The envelope must lie above every planet's chance of being counted, and leave none out."""
+
+import dataclasses
+from itertools import pairwise
+
+import numpy as np
+import pytest
+from hypothesis import HealthCheck, given, settings
+from hypothesis import strategies as st
+
+from occ.efficiency import NAMES
+from occ.forward.counts import Counts
+from occ.forward.observer import Observer
+from occ.forward.row import Row
+from occ.forward.runtime import kernels
+from occ.grid import Grid
+
+KEY = np.arange(4, dtype=np.uint32)
+ODD_EFFICIENCIES = [
+    ([0, 1e9], [1, 1]),
+    ([5, 6, 20, 21], [0, 1, 1, 0]),  # it falls again
+    ([7.1, 7.1001], [0, 1]),
+    ([0, 3, 8, 9, 100], [0.2, 0.9, 0.1, 0.6, 0.3]),
+]
+
+
+def try_envelopes(counts, trials, scene=None):
+    row = counts.row
+    options = {"key": KEY, "periods": row.periods, "edges_squared": counts.edges_squared}
+    tried = [
+        kernels.try_envelope(scene or row.observer.scene, envelope, trials, **options)
+        for envelope in counts.envelopes
+        if envelope.mass > 0
+    ]
+    return max((ratio for ratio, _ in tried), default=0), sum(missed for _, missed in tried)
+
+
+@pytest.mark.parametrize(("model", "varied"), [("dr25", False), ("q1q16", True), ("hsu2018", True)])
+def test_the_default_grid(make_survey, model, varied):
+    observer, grid = Observer(make_survey(model, varied=varied)), Grid()
+    rows = [Row(observer, periods, radii) for periods, radii in grid.bins()[::2]]
+    rows += [Row(observer, periods, grid.radii) for periods in list(pairwise(grid.periods))[::4]]
+    ratios, missed = zip(*(try_envelopes(Counts(row, planets=3e5), 2**15) for row in rows), strict=True)
+    assert 0.95 < max(ratios) <= 1
+    assert not any(missed)
+
+
+@pytest.mark.parametrize(("change", "broken"), [({"depth_factor": 1.2}, 0), ({"exposure_days": 0.3}, 1)])
+def test_the_check_exposes_an_envelope_made_for_another_model(make_survey, change, broken):
+    counts = Counts(Row(Observer(make_survey()), (5, 10), (1, 1.5)))
+    assert try_envelopes(counts, 2**16, Observer(make_survey(**change)).scene)[broken] > 1
+
+
+def test_the_limit_on_the_depth_variance():
+    """Times are in durations. Under an exposure of 1e-4, rounding spoils a V-shaped transit."""
+    rng = np.random.default_rng(11)
+    period, k, exposure = np.exp(rng.uniform([0, -9, -9], [8, 0.5, 5], (100_000, 3))).T
+    variance, limit = np.transpose(
+        [kernels.depth_variances(1, *row) for row in zip(period, k, k * 0 + 1, exposure, strict=True)]
+    )
+    assert (variance > 0).all()
+    assert 0.999 < (variance / limit).max() < 1.0001
+
+
+def logarithmic(low, high):
+    return st.floats(np.log(low), np.log(high)).map(np.exp)
+
+
+MODELS = st.fixed_dictionaries(
+    {
+        "efficiency": st.sampled_from([*NAMES, *ODD_EFFICIENCIES]),
+        "stellar_errors": st.booleans(),
+        "neighbours": st.booleans(),
+        "depth_factor": logarithmic(0.1, 9),
+        "cdpp": st.sampled_from(["interpolated", "white"]),
+        "cdpp_slope": st.floats(-1, 0),
+        "min_transits": st.sampled_from([0, 1, 3, 6.5, 50]),
+        "window": st.sampled_from(["at_least_three", "hsu2018", "none"]),
+        "noise": st.sampled_from(["price_rogers", "price_rogers", "period_scatter", "none"]),
+        "eccentricity_scale": st.floats(0, 0.3),
+        "exposure_days": logarithmic(1e-5, 0.4),
+    }
+)
+
+
+def with_odd_stars(survey, rng):
+    """From white dwarfs to giants, with errors from none to several times the value."""
+    stars = survey.stars.copy()
+
+    def scattered(sigma):
+        return rng.lognormal(0, sigma * rng.choice([0, 0.3, 1]), len(stars))
+
+    for name, sigma in (("radius", 1.5), ("mass", 0.7)):
+        stars[name] *= scattered(sigma)
+        for side in ("upper", "lower"):
+            stars[f"{name}_err_{side}"] = stars[name] * rng.choice([0, 0.05, 0.4]) * scattered(1)
+    stars["span"] *= scattered(1)
+    stars["duty_cycle"] = np.minimum(stars["duty_cycle"] * scattered(1), 1)
+    cdpp_ppm = survey.cdpp_ppm * scattered(1.5)[:, None] * rng.lognormal(0, 0.3, survey.cdpp_ppm.shape)
+    return dataclasses.replace(survey, stars=stars, cdpp_ppm=cdpp_ppm)
+
+
+@settings(
+    max_examples=120, derandomize=True, database=None, deadline=None, suppress_health_check=list(HealthCheck)
+)
+@given(
+    model=MODELS,
+    stars=st.sampled_from([1, 2, 30, 500]),
+    varied=st.booleans(),
+    seed=st.integers(0, 1000),
+    period=logarithmic(0.02, 1000),
+    period_ratio=logarithmic(1.002, 100),
+    radius=logarithmic(0.2, 25),
+    radius_ratio=logarithmic(1.002, 2),
+    bins=st.integers(1, 2),
+)
+def test_odd_stars_and_models(
+    make_survey, model, stars, varied, seed, period, period_ratio, radius, radius_ratio, bins
+):
+    rng = np.random.default_rng(seed)
+    survey = with_odd_stars(make_survey(stars=stars, varied=varied, seed=seed, **model), rng)
+    row = Row(Observer(survey), (period, period * period_ratio), radius * radius_ratio ** np.arange(bins + 1))
+    counts = Counts(row, planets=3e5)
+    ratio, missed = try_envelopes(counts, 2**15)
+    assert ratio <= 1
+    assert missed == 0
+
+    # No box is missing: the quadrature, which knows nothing of boxes, expects the same total.
+    trials, response = counts.trials_per_unit_rate.sum(), row.response(precision=0.02)
+    if trials > 1e-9 and (response.error <= 0.02).all():
+        rate = 1e5 / trials
+        expected = rate * response.matrix.sum(axis=1)
+        found = counts.simulate(np.full((1, bins), rate), rng)[0]
+        assert (
+            abs(found - expected) <= 5 * np.sqrt(expected + 1 + (2 * response.error * expected) ** 2)
+        ).all()
