@@ -2,7 +2,7 @@
 
 import os
 import secrets
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 from typing import BinaryIO
@@ -38,8 +38,17 @@ def write_text(path: Path, text: str) -> None:
 def new_file(path: str | os.PathLike[str], overwrite: bool) -> Path:
     target = Path(path).expanduser()
     if target.exists() and not overwrite:
-        raise OccError(f"{target} already exists. Choose another name, or ask to overwrite it.")
+        raise OccError(f"{target} already exists. Choose another name, or allow it with --overwrite (overwrite=True).")
     return target
+
+
+@contextmanager
+def output_folder(folder: Path, names: Iterable[str], overwrite: bool) -> Iterator[None]:
+    """A locked folder in which no file of these names is lost unasked."""
+    with locked_folder(folder):
+        for name in names:
+            new_file(folder / name, overwrite)
+        yield
 
 
 @contextmanager

@@ -5,10 +5,15 @@ import platform
 __version__ = "0.1.0"
 
 
-def versions() -> dict[str, str]:
+def exact_versions() -> dict[str, str]:
+    """Those that must match for a seed to give the same result."""
     import numpy
-    import pandas
     import scipy
 
-    packages = {package.__name__: package.__version__ for package in (numpy, scipy, pandas)}
-    return {"occ": __version__, "python": platform.python_version(), **packages}
+    return {"occ": __version__, "numpy": numpy.__version__, "scipy": scipy.__version__}
+
+
+def versions() -> dict[str, str]:
+    import pandas
+
+    return exact_versions() | {"pandas": pandas.__version__, "python": platform.python_version()}

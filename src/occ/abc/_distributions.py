@@ -15,10 +15,12 @@ from occ.errors import OccError
 _PAIRS_AT_ONCE = 2**16  # of points and kernels, to stay in the cache
 
 
-class Density(Protocol):
-    """Both methods work on a row a point."""
+class Source(Protocol):
+    def draw(self, size: int, rng: np.random.Generator) -> Floats:
+        """A row a point."""
 
-    def draw(self, size: int, rng: np.random.Generator) -> Floats: ...
+
+class Density(Source, Protocol):
     def ln_density(self, points: Floats) -> Floats: ...
 
 

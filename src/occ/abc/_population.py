@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 from occ import _weighted
 from occ._options import generator, substream
 from occ._weighted import Floats
-from occ.abc._distributions import Density
+from occ.abc._distributions import Density, Source
 from occ.abc._settings import Sampler
 from occ.errors import OccError
 
@@ -103,7 +103,7 @@ class Run:
     def budget_left(self) -> int:
         return self.sampler.max_simulations - self.simulations
 
-    def propose(self, proposal: Density, size: int) -> Floats:
+    def propose(self, proposal: Source, size: int) -> Floats:
         """Draws inside the prior. Those outside cost no simulation, and scale every weight alike."""
         rng = generator(self.seed, len(self.history), self._batch, 0)
         found, count, drawn = [], 0, 0

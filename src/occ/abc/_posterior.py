@@ -97,7 +97,7 @@ class Posterior:
         weights = self.weights * kernel_weights(self.distances)
         if _weighted.effective_size(weights) < 2 * (self.summaries.shape[1] + 1):
             raise OccError("There are too few effective samples to fit a plane. Ask for more `samples`.")
-        samples = adjust(self.samples, self.summaries, self._observed, weights)
+        samples = adjust(self.samples, self.summaries - self._observed, weights)
         inside = np.isfinite(self._prior.ln_density(samples))
         if weights[inside].sum() < 0.5 * weights.sum():
             raise OccError(

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
+
 import numpy as np
 import pandas as pd
 
@@ -12,36 +14,57 @@ _SEPARABLE = 0.5  # the least share of a bin's detected planets that must be mea
 
 
 def cautions(table: pd.DataFrame, draws: dict[str, Draws], settings: Settings) -> list[str]:
-    found = []
-    for method, rows in table.groupby("method", sort=False):
-        short = rows[~rows["complete"]]
-        if len(short):
-            found.append(_stopped_short(method, short, settings))
-    pressed = table[table["prior_dominated"] & (table["detections_per_rate"] >= 1) & (table["observed"] > 0)]
-    if len(pressed):
+    by_method = {method: table[table["method"] == method].reset_index(drop=True) for method in draws}
+    found = [
+        _stopped_short(method, rows[~rows["complete"]], settings)
+        for method, rows in by_method.items()
+        if not rows["complete"].all()
+    ]
+    found += _against_the_model(table, settings)
+    if joint := [method for method in draws if draws[method].together > 1]:
+        found += _too_narrow(by_method[joint[-1]], draws[joint[-1]])
+    if {"abc", "likelihood"} <= set(draws):
+        found += _disagreements(by_method["abc"], by_method["likelihood"])
+    elif "abc" in joint and settings.prior.name not in ("uniform", "jeffreys"):
         found.append(
+            f"With the prior {settings.prior.name}, joint ABC can be off by 1σ in and beside sparse bins. "
+            "Check it against --method likelihood."
+        )
+    return found
+
+
+def _against_the_model(table: pd.DataFrame, settings: Settings) -> Iterator[str]:
+    occupied = table[table["observed"] > 0]
+    pressed = occupied[occupied["prior_dominated"] & (occupied["detections_per_rate"] >= 1)]
+    if len(pressed):
+        yield (
             f"The rate presses on the prior's upper bound of {settings.prior.bounds[1]:g} in "
             f"{list_bins(pressed)}. If such rates are possible, raise it with --prior-bounds."
         )
-    lost = table[(table["observed"] > 0) & (table["mean"].isna() | (table["detections_per_rate"] == 0))]
+    lost = occupied[occupied["mean"].isna() | (occupied["detections_per_rate"] == 0)]
     if len(lost):
-        found.append(
+        yield (
             f"The model finds no planet like some candidates in {list_bins(lost)}, so the rates there mean "
             "nothing. Check the model, the noise, and those candidates."
         )
-    for method, posterior in draws.items():
-        if posterior.together > 1:
-            rows = table[table["method"] == method]
-            own = np.diagonal(posterior.response, axis1=1, axis2=2).ravel()
-            narrow = rows[(own < _SEPARABLE * rows["detections_per_rate"]) & ~rows["prior_dominated"]]
-            if len(narrow):
-                found.append(
-                    f"The bins are too narrow for the radius errors: in {list_bins(narrow)}, most planets are "
-                    "measured in another bin. Such joint rates are wide, strongly correlated and shaped by "
-                    "the prior, and ABC's are approximate. Use wider --radii, or --method likelihood."
-                )
-                break
-    return found
+
+
+def _too_narrow(rows: pd.DataFrame, draws: Draws) -> Iterator[str]:
+    own = np.diagonal(draws.response, axis1=1, axis2=2).ravel()
+    narrow = rows[(own < _SEPARABLE * rows["detections_per_rate"]) & ~rows["prior_dominated"]]
+    if len(narrow):
+        yield (
+            f"The bins are too narrow for the radius errors: in {list_bins(narrow)}, most planets are "
+            "measured in another bin. Their joint rates are wide, strongly correlated and shaped by the "
+            "prior. Use wider --radii, or quote totals over several bins."
+        )
+
+
+def _disagreements(abc: pd.DataFrame, exact: pd.DataFrame) -> Iterator[str]:
+    sigmas = (abc["mean"] - exact["mean"]).abs() / np.maximum(exact["upper"] - exact["lower"], exact["mean"] - exact["median"]) * 2
+    apart = abc[abc["complete"] & (sigmas > 0.3 + 5 / np.sqrt(abc["n_eff"]))]
+    if len(apart):
+        yield f"ABC differs from the exact likelihood by more than its noise in {list_bins(apart)}. Quote the likelihood."
 
 
 def _stopped_short(method: str, short: pd.DataFrame, settings: Settings) -> str:
@@ -49,7 +72,7 @@ def _stopped_short(method: str, short: pd.DataFrame, settings: Settings) -> str:
     if method == "abc" and settings.sampler is not None and settings.sampler.max_tries is not None:
         remedy = "Their intervals may be too wide. The default sampler goes all the way."
     elif settings.joint:
-        remedy = "They have fewer effective samples than asked for, and may be biased. Use wider --radii."
+        remedy = "Do not rely on them. Use wider --radii, and check that --prior-bounds allow the rates."
     else:
         remedy = (
             "They lack the final tolerance or the effective samples, so do not rely on them. The prior may "

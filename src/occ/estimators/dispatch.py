@@ -8,6 +8,8 @@ from contextlib import ExitStack
 from typing import Any
 
 from occ._parallel import Workers
+from occ._version import exact_versions
+from occ.errors import OccError
 from occ.estimators.baselines import fit_by_gamma, fit_by_inverse_efficiency
 from occ.estimators.joint import fit_by_regression
 from occ.estimators.likelihood import fit_by_likelihood
@@ -18,6 +20,8 @@ from occ.results.estimate import Estimate
 
 def estimate(problem: Problem, task: Task) -> Estimate:
     problem.interruption.check()
+    if problem.versions != exact_versions():
+        raise OccError(f"A worker has {exact_versions()}, but the fit needs {problem.versions}. Install the same on both.")
     sampler = problem.settings.sampler
     papers_schedule = sampler is not None and sampler.max_tries is not None
     estimators = {

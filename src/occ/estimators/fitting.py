@@ -14,6 +14,7 @@ import numpy as np
 from occ._options import chosen_seed
 from occ._progress import progress_bar
 from occ._version import versions
+from occ._weighted import Floats
 from occ.abc import Sampler
 from occ.errors import OccError
 from occ.estimators.cautions import cautions
@@ -71,7 +72,7 @@ def fit(
     with ExitStack() as stack:
         journal = None if out is None else stack.enter_context(Journal(out, resume=resume, overwrite=overwrite))
         seed = chosen_seed(journal.recorded_seed() if seed is None and journal else seed)
-        info = _describe(survey, settings, seed)
+        info = describe_run(survey, settings, seed)
         if journal and (finished := journal.begin(info)):
             return finished
         done = journal.saved() if journal else []
@@ -91,13 +92,15 @@ def fit(
             bar.update(cost(problem, task))
         bar.close()
 
-        rates = _assemble(survey, problem, done, info, own_threads)
+        rates = assemble(survey, problem, done, info, _completeness(observer, settings.grid, own_threads))
+        for warning in rates.warnings[len(survey.warnings) :]:
+            logger.warning("%s", warning)
         if journal:
             journal.finish(rates)
     return rates
 
 
-def _describe(survey: Survey, settings: Settings, seed: int) -> dict[str, Any]:
+def describe_run(survey: Survey, settings: Settings, seed: int) -> dict[str, Any]:
     return {
         "versions": versions(),
         "vector_path": vector_path(),
@@ -117,12 +120,10 @@ def _checksum(survey: Survey) -> str:
     return digest.hexdigest()
 
 
-def _assemble(survey: Survey, problem: Problem, done: list[Estimate], info: dict[str, Any], threads: int) -> Rates:
+def assemble(survey: Survey, problem: Problem, done: list[Estimate], info: dict[str, Any], completeness: dict[str, Floats]) -> Rates:
     grid = problem.settings.grid
     table, history, draws = combine(done, grid, problem.counts)
     warnings = cautions(table, draws, problem.settings)
-    for warning in warnings:
-        logger.warning("%s", warning)
     candidates = survey.candidates[["name", "star_id", "period", "radius"]].astype({"name": str, "star_id": str})
     return Rates(
         info=info | {"warnings": [*survey.warnings, *warnings]},
@@ -131,11 +132,11 @@ def _assemble(survey: Survey, problem: Problem, done: list[Estimate], info: dict
         draws=draws,
         candidates=candidates.assign(in_grid=problem.candidate_bins >= 0).reset_index(drop=True),
         left_out=survey.left_out,
-        completeness=_completeness(problem.observer, grid, threads),
+        completeness=completeness,
     )
 
 
-def _completeness(observer: Observer, grid: Grid, threads: int) -> dict[str, np.ndarray]:
+def _completeness(observer: Observer, grid: Grid, threads: int) -> dict[str, Floats]:
     """The chance that a transiting planet is found, averaged over stars, on a mesh across the grid."""
     periods, radii = (np.geomspace(edges[0], edges[-1], _MAP_POINTS) for edges in (grid.periods, grid.radii))
     period, radius = (axis.ravel() for axis in np.meshgrid(periods, radii, indexing="ij"))

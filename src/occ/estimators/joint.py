@@ -8,52 +8,26 @@ even scatter. The importance weights are taken after the move, where they vary l
 from __future__ import annotations
 
 import numpy as np
-from scipy.special import ndtr, ndtri
 
 from occ import _weighted
 from occ._options import generator
 from occ._weighted import Floats
 from occ.abc._population import Outcome, Particles, Run
-from occ.abc._regression import adjust, kernel_weights
+from occ.abc._regression import adjust, even_scatter, kernel_weights
 from occ.abc._settings import Sampler
-from occ.estimators.prior import IndependentRates, Prior
+from occ.estimators.prior import IndependentRates
 from occ.estimators.problem import Problem, Task
 from occ.estimators.separate import ROUGH
 from occ.estimators.summaries import abc_estimate
-from occ.estimators.tabulated import Tabulated, poisson_posterior
+from occ.estimators.tabulated import poisson_posterior
+from occ.estimators.window import Window
 from occ.forward.counts import Counts
 from occ.results.estimate import Estimate
 
-_PILOT_ACCEPTANCE, _FINAL_ACCEPTANCE = 0.25, 0.05
-_MOST_PILOTS = 20
-_SIMULATIONS_A_SAMPLE = 60  # typical; the budget is several times this
+_PILOT_ACCEPTANCE, _FINAL_ACCEPTANCE = 0.25, 0.035
+_MOST_PILOTS = 12
+_SIMULATIONS_A_SAMPLE = 90  # typical; the budget is several times this
 _LARGEST_BATCH = 2**16
-
-
-class _Window:
-    """The proposal: the prior times a Gaussian in the root of each rate, tied by a Gaussian copula."""
-
-    def __init__(self, prior: Prior, centres: Floats, spreads: Floats, correlation: Floats) -> None:
-        # Wider with more bins, which keeps about 60% of the samples effective.
-        widths = spreads * np.sqrt(max(3, np.sqrt(len(centres))))
-        self._margins = [_margin(prior, centre, width) for centre, width in zip(centres, widths, strict=True)]
-        self._factor = np.linalg.cholesky(0.9 * correlation + 0.1 * np.eye(len(centres)))
-
-    def draw(self, size: int, rng: np.random.Generator) -> Floats:
-        levels = ndtr(_weighted.transform(rng.standard_normal((size, len(self._margins))), self._factor))
-        return np.column_stack([margin.quantile(u) for margin, u in zip(self._margins, levels.T, strict=True)])
-
-    def ln_density(self, points: Floats) -> Floats:
-        pairs = list(zip(self._margins, points.T, strict=True))
-        scores = ndtri(np.clip(np.column_stack([margin.level(rates) for margin, rates in pairs]), 1e-9, 1 - 1e-9))
-        whitened = _weighted.transform(scores, np.linalg.inv(self._factor))
-        ln_copula = (np.square(scores) - np.square(whitened)).sum(axis=1) / 2
-        return ln_copula + sum(margin.ln_density(rates[:, None]) for margin, rates in pairs)
-
-
-def _margin(prior: Prior, centre: float, width: float) -> Tabulated:
-    roots = centre + width * np.linspace(-6, 6, 100)
-    return Tabulated(prior, lambda rates: -np.square((np.sqrt(rates) - centre) / width) / 2, roots[roots > 0] ** 2, 100)
 
 
 def _root(counts: np.ndarray) -> Floats:
@@ -75,24 +49,25 @@ class _JointRun(Run):
         roots = _root(self.simulator.simulate(rates, generator(stream), threads=self.problem.threads, checkpoint=check))
         return np.sqrt(np.square(roots - self.observed).sum(axis=1)), roots
 
-    def tried(self, window: _Window, size: float) -> Particles:
+    def tried(self, window: Window, size: float) -> Particles:
         return self.simulate(self.propose(window, int(min(size, _LARGEST_BATCH, self.budget_left))), np.inf)
 
-    def adjusted(self, close: Particles, window: _Window) -> tuple[Particles, Floats]:
+    def adjusted(self, close: Particles, window: Window) -> tuple[Particles, Floats]:
         """The particles on the observed counts, and the part of their log weights that is importance."""
         kernel = kernel_weights(close.distances)
-        roots = adjust(np.sqrt(close.points), close.summaries, self.observed, kernel)
+        offsets = close.summaries - self.observed
+        roots = even_scatter(adjust(np.sqrt(close.points), offsets, kernel, sparse=True), offsets, kernel)
         low, high = np.sqrt(self.rate_prior.bounds)
         roots = low + np.abs(roots - low)  # reflected at the prior's bounds
         rates = np.square(np.clip(np.minimum(roots, 2 * high - roots), low * (1 + 1e-9) + 1e-9, high * (1 - 1e-9)))
-        ln_ratio = np.nan_to_num(self.prior.ln_density(rates) - window.ln_density(rates), nan=-np.inf, posinf=-np.inf)
+        ln_ratio = np.where(np.isfinite(self.prior.ln_density(rates)), window.ln_importance(rates), -np.inf)
         # A stray adjusted point may lie where nothing was proposed: truncate as Ionides (2008) does.
         ln_ratio = np.minimum(ln_ratio, np.logaddexp.reduce(ln_ratio) - np.log(len(rates)) / 2)
         return Particles(rates, close.distances, close.summaries, ln_ratio + np.log(kernel)), ln_ratio
 
-    def settle(self, centres: Floats, spreads: Floats) -> tuple[_Window, Particles, bool]:
+    def settle(self, centres: Floats, spreads: Floats) -> tuple[Window, Particles]:
         """Refit the proposal to each generation until it stops moving."""
-        window = _Window(self.rate_prior, centres, spreads, np.eye(len(centres)))
+        window = Window(self.rate_prior, centres, spreads)
         while True:
             tried = self.tried(window, self.pilot_size / _PILOT_ACCEPTANCE)
             tolerance = float(np.quantile(tried.distances, _PILOT_ACCEPTANCE))
@@ -107,14 +82,14 @@ class _JointRun(Run):
             roots, old_centres, old_spreads = np.sqrt(particles.points), centres, spreads
             centres = _weighted.mean(roots, weights)
             spreads = np.maximum(np.sqrt(np.diag(_weighted.covariance(roots, weights))), old_spreads / 5)
-            window = _Window(self.rate_prior, centres, spreads, _shrunk_correlation(roots, weights))
+            window = Window(self.rate_prior, centres, spreads)
             settled = (np.abs(centres - old_centres) < 0.6 * spreads) & (np.abs(np.log(spreads / old_spreads)) < 0.3)
             out_of_steps = len(self.history) >= min(_MOST_PILOTS, self.sampler.max_generations - 1)
             if (power == 1 and settled.all()) or out_of_steps or self.budget_left < 8 * self.pilot_size:
-                return window, particles, bool(settled.all())
+                return window, particles
 
-    def finish(self, window: _Window, samples: int) -> Outcome:
-        first = self.tried(window, max(0.5 * samples, self.pilot_size) / _FINAL_ACCEPTANCE)
+    def finish(self, window: Window, samples: int) -> Outcome:
+        first = self.tried(window, max(samples, self.pilot_size) / _FINAL_ACCEPTANCE)
         tolerance = float(np.quantile(first.distances, _FINAL_ACCEPTANCE))
         close, spent = first[first.distances <= tolerance], len(first)
         while True:
@@ -122,24 +97,18 @@ class _JointRun(Run):
             size = _weighted.effective_size(particles.weights())
             if size >= samples or self.budget_left == 0:
                 self.record(particles, tolerance)
+                offsets = close.summaries - self.observed
+                if (offsets.min(axis=0) > 0).any() or (offsets.max(axis=0) < 0).any():
+                    return self.outcome(particles, "unmatched", complete=False)  # the plane was extrapolated
                 return self.outcome(particles, "samples" if size >= samples else "budget", complete=size >= samples)
-            more = self.tried(window, spent * min(samples / size - 0.97, 2))
+            more = self.tried(window, spent * min(samples / size - 0.97, 0.7))
             close, spent = Particles.joined([close, more[more.distances <= tolerance]]), spent + len(more)
-
-
-def _shrunk_correlation(values: Floats, weights: Floats) -> Floats:
-    """Correlations within the noise are dropped, since each would add scatter to the weights."""
-    matrix = _weighted.correlation(values, weights)
-    matrix[np.abs(matrix) < 2.5 / np.sqrt(_weighted.effective_size(weights))] = 0
-    np.fill_diagonal(matrix, 1)
-    lift = max(0.05 - np.linalg.eigvalsh(matrix)[0], 0)
-    return (matrix + lift * np.eye(len(matrix))) / (1 + lift)
 
 
 def fit_by_regression(problem: Problem, task: Task) -> Estimate:
     settings, observed, row = problem.settings, problem.counts[task.bins], problem.row(task)
     response = problem.response(row, ROUGH)
-    run = _JointRun(problem, task, Counts(row, planets=_SIMULATIONS_A_SAMPLE * settings.samples * (observed + 2.0)))
+    run = _JointRun(problem, task, problem.simulator(row, _SIMULATIONS_A_SAMPLE * settings.samples * (observed + 2.0)))
 
     # The first proposal sits on the separate fits, which take the density to be flat.
     ln_widths = np.diff(np.log(row.radii))
@@ -147,7 +116,7 @@ def fit_by_regression(problem: Problem, task: Task) -> Estimate:
     alone = [poisson_posterior(settings.prior, count, found, None) for count, found in zip(observed, flat, strict=True)]
     centres = np.array([posterior.expectation(np.sqrt) for posterior in alone])
     variances = np.array([posterior.expectation() for posterior in alone]) - centres**2
-    window, particles, _ = run.settle(centres, 1.3 * np.sqrt(np.maximum(variances, 1e-12 * centres**2)))
+    window, particles = run.settle(centres, 1.3 * np.sqrt(np.maximum(variances, 1e-12 * centres**2)))
 
     if run.budget_left < 4 * run.pilot_size / _PILOT_ACCEPTANCE:
         outcome = run.outcome(particles, "budget", complete=False)

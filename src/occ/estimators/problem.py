@@ -6,16 +6,18 @@ import threading
 from collections.abc import Sequence
 from concurrent.futures import CancelledError
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, Self
 
 import numpy as np
 from numpy.typing import NDArray
 
 from occ._options import substream, whole_number
+from occ._version import exact_versions
 from occ._weighted import Floats
 from occ.abc._settings import Sampler, as_sampler
 from occ.errors import OccError
 from occ.estimators.prior import Prior
+from occ.forward.counts import Counts
 from occ.forward.observer import Observer
 from occ.forward.row import Row
 from occ.forward.stars import r_over_a
@@ -131,15 +133,16 @@ class Problem:
     candidate_bins: NDArray[np.intp]
     candidates: Floats  # rows of period, radius, and R / a of the host
     interruption: Interruption = field(default_factory=Interruption)
+    versions: dict[str, str] = field(default_factory=exact_versions)
 
-    @staticmethod
-    def of(survey: Survey, observer: Observer, settings: Settings, seed: int, threads: int = 1) -> Problem:
+    @classmethod
+    def of(cls, survey: Survey, observer: Observer, settings: Settings, seed: int, threads: int = 1) -> Self:
         period, radius = (survey.candidates[name].to_numpy(float) for name in ("period", "radius"))
         hosts = survey.candidates["host"].to_numpy(np.intp)
         star_radius, star_mass = (survey.stars[name].to_numpy(float)[hosts] for name in ("radius", "mass"))
         candidates = np.column_stack([period, radius, r_over_a(star_radius, star_mass, period)])
         grid = settings.grid
-        return Problem(
+        return cls(
             observer, settings, seed, threads, grid.count(period, radius), grid.locate(period, radius), candidates
         )
 
@@ -154,6 +157,10 @@ class Problem:
 
     def response(self, row: Row, precision: Floats | float) -> Floats:
         return row.response(precision=precision, threads=self.threads, checkpoint=self.interruption.check).matrix
+
+    def simulator(self, row: Row, planets: Floats) -> Counts:
+        """`planets` is about how many of each bin it will have to detect."""
+        return Counts(row, planets=planets)
 
     def stream(self, task: Task) -> np.random.SeedSequence:
         return substream(self.seed, METHODS.index(task.method), task.first_bin)

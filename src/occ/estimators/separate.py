@@ -16,7 +16,6 @@ from occ.estimators.prior import IndependentRates
 from occ.estimators.problem import Problem, Task
 from occ.estimators.summaries import abc_estimate
 from occ.estimators.tabulated import poisson_posterior
-from occ.forward.counts import Counts
 from occ.results.estimate import Estimate
 
 ROUGH = 0.02  # a response this precise can mark the prior-dominated bins and aim the first proposals
@@ -41,7 +40,7 @@ def fit_by_counts(problem: Problem, task: Task) -> Estimate:
     settings, observed = problem.settings, problem.counts[task.bins]
     total, row = int(observed.sum()), problem.row(task)
     response = problem.response(row, ROUGH)
-    simulator = Counts(row, planets=settings.samples * simulations_a_sample(total) * (observed + 1.0))
+    simulator = problem.simulator(row, settings.samples * simulations_a_sample(total) * (observed + 1.0))
 
     def evaluate(rates: Floats, tolerance: float, stream: np.random.SeedSequence) -> tuple[Floats, Floats]:
         slack = tolerance * math.sqrt(task.size)  # the most by which an accepted total can differ

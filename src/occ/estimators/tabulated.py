@@ -43,8 +43,9 @@ class Tabulated:
     def quantile(self, levels: ArrayLike) -> Floats:
         return np.interp(np.asarray(levels, dtype=float), self._cumulative, self._edges)
 
-    def level(self, rates: Floats) -> Floats:
-        return np.interp(rates, self._edges, self._cumulative)
+    def cells(self) -> tuple[Floats, Floats]:
+        """Each cell's middle and probability."""
+        return self._middles, self._masses
 
     def draw(self, size: int, rng: np.random.Generator) -> Floats:
         return self.quantile(rng.random((size, 1)))

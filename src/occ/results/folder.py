@@ -25,6 +25,8 @@ from occ.survey import read_columns
 FORMAT_VERSION = 1
 RECORD = "run.json"
 PARTIAL = "partial"
+REPORT = "report.html"
+FIGURE = "figures/occ-{name}.{extension}"
 _TABLES = {
     "rates.csv": RATE_COLUMNS,
     "diagnostics.csv": DIAGNOSTIC_COLUMNS,

@@ -17,7 +17,9 @@ from occ._atomic import locked_folder
 from occ.errors import OccError
 from occ.results.estimate import Estimate
 from occ.results.folder import (
+    FIGURE,
     FILES,
+    REPORT,
     PARTIAL,
     RECORD,
     load,
@@ -31,8 +33,6 @@ from occ.results.folder import (
 from occ.results.rates import Rates
 
 logger = logging.getLogger(__name__)
-REPORT = "report.html"
-FIGURES = "figures"
 _ARRAYS = ("response", "samples", "weights")
 # These may change between the parts of a run: vector paths give the same bits, and files may be moved.
 _FREE = ("vector_path", "warnings", "rows", "source", "python", "pandas", "selection")
@@ -112,10 +112,9 @@ class Journal:
         return found
 
     def finish(self, rates: Rates) -> None:
-        if self._finished:
-            from occ.report.page import remove_report
-
-            remove_report(self.folder)  # it shows the run that is being replaced
+        if self._finished:  # its report shows the run that is being replaced
+            for path in (self.folder / REPORT, *self.folder.glob(FIGURE.format(name="*", extension="*"))):
+                path.unlink(missing_ok=True)
         write_run(rates, self.folder)
         self._discard_partial()
 

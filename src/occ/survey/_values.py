@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
+from occ._csv import FORMULA
 from occ.errors import OccError
 
 GAPS = ("", "nan", "null", "none", "na", "n/a", "#n/a", "<na>", "-", "--", "---", "–", "—", "...", "\\n")
@@ -14,6 +15,7 @@ def as_text(column: pd.Series) -> NDArray[np.object_]:
     codes, distinct = pd.factorize(column)
     words = [v.decode(errors="replace") if isinstance(v, bytes) else str(v) for v in distinct.tolist()]
     words = ["" if word.lower() in GAPS else word for word in (" ".join(word.split()) for word in words)]
+    words = [word[1:] if word[:1] == "'" and FORMULA.match(word) else word for word in words]
     return np.array([*words, ""], dtype=object)[codes]
 
 

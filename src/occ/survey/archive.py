@@ -52,7 +52,7 @@ def fetch(name: str, *, refresh: bool = False, progress: bool | None = None) -> 
     if name not in _RELEASES:
         hint = " The survey dr25 is bundled, and needs no download." if name == "dr25" else ""
         raise OccError(f"There is nothing to fetch named {name!r}. Choose from {', '.join(_RELEASES)}.{hint}")
-    folder = _cache_folder() / name
+    folder = cache_folder() / name
     if not refresh and (download := _cached(name, folder)):
         return download
     from filelock import FileLock
@@ -81,7 +81,7 @@ def _tables(name: str) -> tuple[Table, Table]:
     return stars, planets
 
 
-def _cache_folder() -> Path:
+def cache_folder() -> Path:
     if chosen := os.environ.get("OCC_CACHE_DIR"):
         return Path(os.path.expanduser(chosen))
     from platformdirs import user_cache_path

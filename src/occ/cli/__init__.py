@@ -1,0 +1,79 @@
+"""The `occ` command. Each subcommand imports its science when it runs, so that --help is quick."""
+
+from __future__ import annotations
+
+import errno
+import logging
+import os
+import sys
+from typing import Any
+
+import click
+
+from occ._version import __version__
+from occ.cli import fetch, fit, info, report, simulate, total, validate
+from occ.errors import OccError
+
+
+class _ToTerminal(logging.Handler):
+    def emit(self, record: logging.LogRecord) -> None:
+        prefix = "Warning: " if record.levelno >= logging.WARNING else ""
+        click.echo(prefix + record.getMessage(), err=True)
+
+
+class _Group(click.Group):
+    """Shows the library's log, and turns what a user can mend into a message."""
+
+    def invoke(self, ctx: click.Context) -> Any:
+        logger, handler = logging.getLogger("occ"), _ToTerminal()
+        level = logger.level
+        logger.addHandler(handler)
+        logger.setLevel(logging.INFO)
+        try:
+            return super().invoke(ctx)
+        except OccError as error:
+            raise click.ClickException(str(error)) from None
+        except MemoryError:
+            raise click.ClickException("Out of memory. Use fewer --samples, bins or stars.") from None
+        except BrokenPipeError:
+            raise
+        except OSError as error:
+            full = error.errno in (errno.ENOSPC, errno.EFBIG, getattr(errno, "EDQUOT", None))
+            remedy = "Free some space." if full else "Check the path and its permissions."
+            place = f"{error.filename}: " if error.filename else ""
+            raise click.ClickException(f"{place}{error.strerror or error}. {remedy}{_notes(error)}") from None
+        except KeyboardInterrupt as error:
+            click.echo(f"\nInterrupted.{_notes(error)}", err=True)
+            raise click.exceptions.Exit(130) from None
+        finally:
+            logger.removeHandler(handler)
+            logger.setLevel(level)
+
+
+def _notes(error: BaseException) -> str:
+    return "".join(f" {note}" for note in getattr(error, "__notes__", ()))
+
+
+@click.group(
+    cls=_Group,
+    commands=[module.command for module in (fit, total, report, simulate, validate, fetch, info)],
+    context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110},
+)
+@click.version_option(__version__, prog_name="occ")
+def cli() -> None:
+    """Planet occurrence rates from transit surveys.
+
+    \b
+    Examples:
+      occ fit --out run
+      occ total run --periods 10,80 --radii 2,4
+      occ report run
+    """
+
+
+def main() -> None:
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # its pool is never used, and is slow to start
+    for stream in (sys.stdout, sys.stderr):
+        if hasattr(stream, "reconfigure"):
+            stream.reconfigure(errors="replace")
+    cli(prog_name="occ")

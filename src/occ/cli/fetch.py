@@ -1,0 +1,22 @@
+"""`occ fetch`."""
+
+import click
+
+from occ.cli import options
+
+
+@click.command("fetch")
+@click.argument("name", type=options.choice("dr25-full", "q1q16"))
+@click.option("--refresh", is_flag=True, help="Download again, even if the cache has the tables.")
+def command(name: str, refresh: bool) -> None:
+    """Download a release's tables from the NASA Exoplanet Archive.
+
+    \b
+    Examples:
+      occ fetch dr25-full
+      occ fit --survey dr25-full
+    """
+    from occ.survey.archive import fetch
+
+    download = fetch(name, refresh=refresh)
+    click.echo(f"{name}, fetched {download.date}:\n  {download.stars}\n  {download.planets}")

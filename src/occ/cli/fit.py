@@ -1,0 +1,105 @@
+"""`occ fit`."""
+
+from __future__ import annotations
+
+import shlex
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+import click
+
+from occ.cli import options
+from occ.errors import OccError
+
+_STEM = "occ-run"
+_CONNECT_SECONDS = 15
+
+
+@click.command("fit")
+@options.star_options
+@click.option("--planets", metavar="FILE", help="Your own candidate table.")
+@options.grid_options
+@click.option("--method", type=options.choice(*options.METHODS, "all"), default="abc", show_default=True)
+@click.option("--joint", is_flag=True, help="Fit the radius bins of each period range together.")
+@click.option("--prior", type=options.choice("uniform", "jeffreys", "log-uniform"), default="uniform", show_default=True)
+@click.option("--prior-bounds", type=options.Numbers(2), metavar="A,B", help="In planets per star. Default: 0,5, or 1e-6,5 for log-uniform.")
+@click.option("--sampler", type=options.choice("default", "paper"), default="default", show_default=True)
+@click.option("--samples", type=int, default=1000, show_default=True, help="Effective samples a bin.")
+@options.run_options
+@click.option("--resume", is_flag=True, help="Continue the run in --out, or the latest unfinished one here.")
+@click.option("--scheduler", metavar="ADDRESS", help="Run on the Dask cluster at this address.")
+def command(
+    periods: tuple[float, ...] | None,
+    radii: tuple[float, ...] | None,
+    prior: str,
+    prior_bounds: tuple[float, float] | None,
+    out: Path | None,
+    scheduler: str | None,
+    **given: Any,
+) -> None:
+    """Estimate planets per star in bins of period and radius.
+
+    \b
+    Examples:
+      occ fit
+      occ fit --periods 50,300 --radii 1,2 --seed 1
+      occ fit --joint --method all --out joint-run
+      occ fit --stars stars.csv --planets kois.csv --model q1q16
+    """
+    from occ.cli.display import print_rates
+    from occ.estimators.fitting import fit
+    from occ.estimators.prior import Prior
+    from occ.estimators.problem import Settings
+
+    settings = {name: given.pop(name) for name in ("method", "joint", "sampler", "samples")}
+    settings |= {"grid": options.chosen_grid(periods, radii), "prior": Prior(prior, prior_bounds)}
+    running = {name: given.pop(name) for name in ("seed", "threads", "resume", "overwrite")}
+    Settings.checked(**settings)  # before a slow read or a download
+    if running["resume"] and out is None:
+        out = _latest_unfinished()
+    survey = options.chosen_survey(**given)
+    click.echo(f"{survey.summary()}\nModel: {survey.model}")
+
+    with _cluster(scheduler) as client, options.folder_for(out, _STEM) as folder:
+        try:
+            rates = fit(survey, out=folder, executor=client, **settings, **running)
+        except (KeyboardInterrupt, OSError) as error:
+            if _is_unfinished(folder):
+                error.add_note(f"The finished bins are saved in {folder}: repeat the command with --resume.")
+            raise
+    print_rates(rates)
+    click.echo(f"Seed {rates.seed}. Saved in {folder}. For figures: occ report {shlex.quote(str(folder))}")
+
+
+def _is_unfinished(folder: Path) -> bool:
+    from occ.results.folder import PARTIAL, RECORD
+
+    return (folder / PARTIAL / RECORD).is_file()
+
+
+def _latest_unfinished() -> Path:
+    for _, folder in sorted(options.numbered_folders(_STEM).items(), reverse=True):
+        if _is_unfinished(folder):
+            return folder
+    raise OccError(f"There is no unfinished {_STEM}-N folder here. Name the run with --out, or drop --resume.")
+
+
+@contextmanager
+def _cluster(address: str | None) -> Iterator[Any]:
+    if address is None:
+        yield None
+        return
+    try:
+        from distributed import Client
+    except ImportError:
+        raise OccError("--scheduler needs Dask. Run: pip install distributed") from None
+    try:
+        client = Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
+    except (OSError, ValueError) as error:
+        raise OccError(f"No Dask scheduler answers at {address} ({error}). Check --scheduler.") from None
+    with client:
+        if not client.nthreads():
+            click.echo("The cluster has no workers yet. Waiting for them.", err=True)
+        yield client

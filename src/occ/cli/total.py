@@ -1,0 +1,90 @@
+"""`occ total`."""
+
+from __future__ import annotations
+
+import dataclasses
+import json
+import math
+from typing import TYPE_CHECKING, Any
+
+import click
+
+from occ.cli import options
+from occ.errors import OccError
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+
+@click.command("total")
+@click.argument("folder", metavar="DIR")
+@click.option("--periods", type=options.Numbers(2), metavar="A,B", help="In days. Default: the whole grid.")
+@click.option("--radii", type=options.Numbers(2), metavar="A,B", help="In Earth radii. Default: the whole grid.")
+@click.option("--method", type=options.choice(*options.METHODS), help="Default: abc, if the run has it.")
+@click.option("--extrapolate", is_flag=True, help="Continue the outermost bins at constant density.")
+@click.option("--by", type=options.choice("radius", "period"), help="A total for each radius or period bin.")
+@click.option("--json", "as_json", is_flag=True, help="Print JSON.")
+def command(
+    folder: str,
+    periods: tuple[float, float] | None,
+    radii: tuple[float, float] | None,
+    method: str | None,
+    extrapolate: bool,
+    by: str | None,
+    as_json: bool,
+) -> None:
+    """Sum a run's rates over a box of period and radius.
+
+    \b
+    Examples:
+      occ total run --periods 10,100 --radii 1,4
+      occ total run --periods 237,500 --radii 1,1.5 --extrapolate --json
+      occ total run --periods 0.5,80 --by radius
+    """
+    from occ.results.folder import load
+    from occ.results.wording import two_figures
+
+    if by is not None and (extrapolate or (radii if by == "radius" else periods)):
+        own = "--radii" if by == "radius" else "--periods"
+        raise OccError(f"--by {by} lists the grid's own bins. Drop {own} and --extrapolate.")
+    rates = load(folder)
+    if by is not None:
+        table = rates.by_radius(periods, method=method) if by == "radius" else rates.by_period(radii, method=method)
+        if as_json:
+            click.echo(json.dumps([_without_nan(row) for row in table.to_dict("records")], indent=1))
+        else:
+            _print_totals(table, by)
+        return
+    total = rates.total(periods, radii, method=method, extrapolate=extrapolate)
+    if as_json:
+        click.echo(json.dumps(_without_nan(dataclasses.asdict(total)), indent=1))
+    else:
+        click.echo(total)
+        click.echo(f"Density {two_figures(total.density)} per unit log2 P and log2 R; {total.observed:,} candidates.")
+
+
+def _without_nan(values: dict[str, Any]) -> dict[str, Any]:
+    return {name: None if isinstance(value, float) and math.isnan(value) else value for name, value in values.items()}
+
+
+def _print_totals(table: pd.DataFrame, by: str) -> None:
+    import pandas as pd
+
+    from occ.cli.display import print_table
+    from occ.results.wording import two_figures, with_errors
+
+    rows = {
+        f"{row[f'{by}_min']:g}-{row[f'{by}_max']:g}": {
+            "candidates": str(row["observed"]),
+            "planets per star": with_errors(row["mean"], row["lower"], row["upper"]),
+            "density": two_figures(row["density"]),
+            "from prior": two_figures(row["from_prior"]) + ("  " if row["reliable"] else " *"),
+        }
+        for row in table.to_dict("records")
+    }
+    other, unit = ("period", "d") if by == "radius" else ("radius", "R⊕")
+    first = table.iloc[0]
+    click.echo(f"Summed over {first[f'{other}_min']:g}-{first[f'{other}_max']:g} {unit}, by {first['method']}")
+    print_table(pd.DataFrame.from_dict(rows, orient="index"), "R⊕" if by == "radius" else "days")
+    if not table["reliable"].all():
+        click.echo("* has a warning, mostly of the prior's weight. `occ total` on that box alone prints it.")

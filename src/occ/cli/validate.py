@@ -1,0 +1,52 @@
+"""`occ validate`."""
+
+from __future__ import annotations
+
+from pathlib import Path
+from typing import Any
+
+import click
+
+from occ.cli import options
+
+
+@click.command("validate")
+@click.option("--quick", is_flag=True, help="Fewer surveys and samples: about two minutes.")
+@click.option("--only", type=click.IntRange(1, 6), multiple=True, metavar="N", help="Run experiment N alone. Repeatable.")
+@options.star_options
+@options.run_options
+def command(
+    quick: bool, only: tuple[int, ...], seed: int | None, threads: int | None, out: Path | None, overwrite: bool, **given: Any
+) -> None:
+    """Test the methods on simulated surveys. Exits with 1 if an experiment fails.
+
+    \b
+    Examples:
+      occ validate --quick --out checks
+      occ validate --only 6 --stars stars.csv --model q1q16
+    """
+    import pandas as pd
+
+    from occ._atomic import output_folder
+    from occ._csv import write_csv
+    from occ.report.canvas import detached_axes, save
+    from occ.report.experiments import validation
+    from occ.validation import EXPERIMENTS, Lab
+
+    lab = Lab(options.chosen_survey(stars_only=True, **given), quick=quick, seed=seed, threads=threads)
+    chosen = {f"{number}-{each.name}": each for number, each in enumerate(EXPERIMENTS, 1) if number in (only or [number])}
+    names = ["summary.csv", *(f"{stem}.{extension}" for stem in chosen for extension in ("csv", "png"))]
+    rows = []
+    with options.folder_for(out, "occ-validation") as folder, output_folder(folder, names, overwrite):
+        click.echo(f"{len(lab.survey.stars):,} stars, model {lab.survey.model}, seed {lab.seed}")
+        for stem, experiment in chosen.items():
+            table = experiment.run(lab)
+            passed = bool(table["passed"].dropna().all())
+            write_csv(folder / f"{stem}.csv", table)
+            save(validation(table, ax=detached_axes()), folder / f"{stem}.png", overwrite=True)
+            rows.append({"experiment": stem, "passed": passed, "rule": experiment.rule, "seed": lab.seed, "quick": quick})
+            write_csv(folder / "summary.csv", pd.DataFrame(rows))
+            click.echo(f"{'pass' if passed else 'FAIL'}  {stem}\n{click.wrap_text(experiment.rule, 100, ' ' * 6, ' ' * 6)}")
+        click.echo(f"Saved in {folder}.")
+    if not all(row["passed"] for row in rows):
+        raise click.exceptions.Exit(1)
