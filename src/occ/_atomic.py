@@ -38,7 +38,9 @@ def write_text(path: Path, text: str) -> None:
 def new_file(path: str | os.PathLike[str], overwrite: bool) -> Path:
     target = Path(path).expanduser()
     if target.exists() and not overwrite:
-        raise OccError(f"{target} already exists. Choose another name, or allow it with --overwrite (overwrite=True).")
+        raise OccError(
+            f"{target} already exists. Choose another name, or allow it with --overwrite (overwrite=True)."
+        )
     return target
 
 

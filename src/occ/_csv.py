@@ -13,7 +13,9 @@ FORMULA = re.compile(r"'*[=+@\t\r-]")
 
 def write_csv(path: Path, table: pd.DataFrame) -> None:
     texts = {
-        name: [f"'{cell}" if isinstance(cell, str) and FORMULA.match(cell) else cell for cell in column.tolist()]
+        name: [
+            f"'{cell}" if isinstance(cell, str) and FORMULA.match(cell) else cell for cell in column.tolist()
+        ]
         for name, column in table.items()
         if column.dtype.kind not in "biuf"
     }

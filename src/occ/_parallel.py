@@ -99,7 +99,9 @@ def _pickled(shared: Any) -> bytes:
         ) from error
 
 
-def _receive_and_call(function: Callable[[Any, Any], Any], digest: str, source: str | bytes, task: Any) -> Any:
+def _receive_and_call(
+    function: Callable[[Any, Any], Any], digest: str, source: str | bytes, task: Any
+) -> Any:
     with _receiving:
         if digest not in _received:
             try:

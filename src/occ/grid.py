@@ -30,7 +30,9 @@ class Grid:
         for axis in _ALLOWED:
             object.__setattr__(self, axis, checked_edges(axis, getattr(self, axis)))
         if self.size > MAX_BINS:
-            raise OccError(f"The grid has {self.size:,} bins, and the limit is {MAX_BINS:,}. Use fewer edges.")
+            raise OccError(
+                f"The grid has {self.size:,} bins, and the limit is {MAX_BINS:,}. Use fewer edges."
+            )
 
     @property
     def shape(self) -> tuple[int, int]:

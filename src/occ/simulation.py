@@ -67,7 +67,9 @@ def simulate(
     survey, seed = checked_survey(survey), chosen_seed(seed)
     grid, values = as_population(rates, grid, method)
     systems = Systems(Observer(survey), grid)
-    planets = systems.simulate(values, generator(seed), probabilistic=probabilistic, threads=thread_count(threads))
+    planets = systems.simulate(
+        values, generator(seed), probabilistic=probabilistic, threads=thread_count(threads)
+    )
     info = {
         "versions": versions(),
         "seed": seed,
@@ -78,7 +80,9 @@ def simulate(
         "model": survey.model._to_json(),
         "survey": survey._to_json(),
     }
-    return Catalogue(_physical_table(survey, planets, probabilistic), observed_table(survey, planets, probabilistic), info)
+    return Catalogue(
+        _physical_table(survey, planets, probabilistic), observed_table(survey, planets, probabilistic), info
+    )
 
 
 def _physical_table(survey: Survey, planets: Planets, probabilistic: bool) -> pd.DataFrame:
@@ -87,7 +91,9 @@ def _physical_table(survey: Survey, planets: Planets, probabilistic: bool) -> pd
     for name in ("period", "radius", "eccentricity", "omega_degrees", "cos_inclination", "impact", "epoch"):
         table[name] = values[name]
     for name in ("radius", "mass"):
-        table[f"star_{name}"] = values[f"star_{name}"] * survey.stars[name].to_numpy(np.float32)[planets.hosts]
+        table[f"star_{name}"] = (
+            values[f"star_{name}"] * survey.stars[name].to_numpy(np.float32)[planets.hosts]
+        )
     table["neighbour"] = numbers >= planets.in_grid
     if probabilistic:
         table |= {"p_transit": values["p_transit"], "p_detect": values["p_detect"]}
@@ -106,7 +112,8 @@ def observed_table(survey: Survey, planets: Planets, probabilistic: bool = False
         "star_id": survey.stars["star_id"].to_numpy()[hosts],
         "period": values["measured_period"],
         "radius_ratio": ratio,
-        "radius": ratio * (survey.stars["radius"].to_numpy()[hosts] / EARTH_OVER_SUN_RADIUS).astype(np.float32),
+        "radius": ratio
+        * (survey.stars["radius"].to_numpy()[hosts] / EARTH_OVER_SUN_RADIUS).astype(np.float32),
         "depth": 1e6 * depth,
         "duration": 24 * values["measured_duration"],
         "epoch": values["measured_epoch"],

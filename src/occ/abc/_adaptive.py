@@ -50,7 +50,9 @@ def _proposal(run: Run, particles: Particles) -> Density:
     """The paper's mixture, with two broad parts that keep the weights bounded where it falls off too fast."""
     points, weights = particles.points, particles.weights()
     factor = spread_factor(points, weights)
-    kernels = GaussianMixture(points, weights, np.sqrt(run.sampler.tau) * factor, truncate=run.sampler.truncate)
+    kernels = GaussianMixture(
+        points, weights, np.sqrt(run.sampler.tau) * factor, truncate=run.sampler.truncate
+    )
     wide = GaussianMixture(_weighted.mean(points, weights)[None], np.ones(1), 4 * factor)
     start_share = 0.03 if run.start is run.prior else 0.3
     return Blend((0.97 - start_share, kernels), (0.03, wide), (start_share, run.start))

@@ -50,7 +50,9 @@ class ScipyPrior:
 
     def ln_density(self, points: Floats) -> Floats:
         total = np.zeros(len(points))
-        for part, block in zip(self._parts, np.split(points, np.cumsum(self._sizes)[:-1], axis=1), strict=True):
+        for part, block in zip(
+            self._parts, np.split(points, np.cumsum(self._sizes)[:-1], axis=1), strict=True
+        ):
             total += np.reshape(part.logpdf(block[:, 0] if block.shape[1] == 1 else block), len(points))
         return total
 
@@ -87,13 +89,17 @@ class GaussianMixture:
         self._kept = float(chdtr(self._size, self._reach)) if truncate else 1.0
         self._whiten = np.linalg.inv(factor)
         self._whitened = _weighted.transform(centres - centres[0], self._whiten)
-        self._ln_scale = np.log(np.diag(factor)).sum() + self._size / 2 * np.log(2 * np.pi) + np.log(self._kept)
+        self._ln_scale = (
+            np.log(np.diag(factor)).sum() + self._size / 2 * np.log(2 * np.pi) + np.log(self._kept)
+        )
 
     def draw(self, size: int, rng: np.random.Generator) -> Floats:
         steps = rng.standard_normal((size, self._size))
         if self._reach < np.inf:
             # By the quantile of the radius: rejection would keep almost nothing of many parameters.
-            lengths = np.minimum(chdtri(self._size, 1 - self._kept * rng.random(size)), self._reach * 0.999999)
+            lengths = np.minimum(
+                chdtri(self._size, 1 - self._kept * rng.random(size)), self._reach * 0.999999
+            )
             steps *= np.sqrt(lengths / np.square(steps).sum(axis=1))[:, None]
         picked = np.searchsorted(np.cumsum(self._weights)[:-1], rng.random(size))
         return self._centres[picked] + _weighted.transform(steps, self._factor)
@@ -112,7 +118,9 @@ class GaussianMixture:
             if self._reach < np.inf:
                 kernels *= squared < self._reach
             with np.errstate(divide="ignore"):
-                result[start : start + step] = np.log(np.einsum("ij,j->i", kernels, self._weights)) - nearest / 2
+                result[start : start + step] = (
+                    np.log(np.einsum("ij,j->i", kernels, self._weights)) - nearest / 2
+                )
         return result - self._ln_scale
 
 

@@ -60,7 +60,9 @@ class Generation:
     widths: Floats  # half of each parameter's 68.3% interval
 
     @staticmethod
-    def of(particles: Particles, tolerance: float, simulations: int, accepted: int | None = None) -> Generation:
+    def of(
+        particles: Particles, tolerance: float, simulations: int, accepted: int | None = None
+    ) -> Generation:
         weights = particles.weights()
         return Generation(
             float(tolerance),

@@ -113,6 +113,8 @@ class Posterior:
         )
 
     def __repr__(self) -> str:
-        values = ", ".join(f"{mean:.4g} ± {std:.2g}" for mean, std in zip(self.mean(), self.std(), strict=True))
+        values = ", ".join(
+            f"{mean:.4g} ± {std:.2g}" for mean, std in zip(self.mean(), self.std(), strict=True)
+        )
         ending = f"stopped {'' if self.complete else 'short '}by {self.stopped_by}"
         return f"<Posterior {values}: {self.n_eff:,.0f} effective samples, tolerance {self.tolerance:.3g}, {ending}>"

@@ -94,7 +94,9 @@ def sample(
             outcome.simulations,
         )
     if not outcome.complete:
-        logger.warning("The run stopped short: %r. docs/abc.md says what each stopping rule means.", posterior)
+        logger.warning(
+            "The run stopped short: %r. docs/abc.md says what each stopping rule means.", posterior
+        )
     return posterior
 
 

@@ -95,7 +95,9 @@ class Distance:
 
     def _of_finite(self, summaries: Floats) -> Floats:
         if callable(self._choice):
-            values = np.array([self._choice(row.reshape(self._observed.shape), self._observed) for row in summaries])
+            values = np.array(
+                [self._choice(row.reshape(self._observed.shape), self._observed) for row in summaries]
+            )
             if values.size != len(summaries):
                 raise OccError("The distance must return one number for a simulation and the observation.")
             return values.astype(float).ravel()

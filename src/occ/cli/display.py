@@ -21,13 +21,17 @@ _FILE_WIDTH = 200
 
 
 def _console() -> Console:
-    return Console(markup=False, emoji=False, highlight=False, width=None if sys.stdout.isatty() else _FILE_WIDTH)
+    return Console(
+        markup=False, emoji=False, highlight=False, width=None if sys.stdout.isatty() else _FILE_WIDTH
+    )
 
 
 def print_table(frame: pd.DataFrame, corner: str) -> None:
     """Texts under their column names. What is too wide for the terminal continues below."""
     console = _console()
-    widths = [max(len(line) for cell in (name, *frame[name]) for line in cell.split("\n")) + 1 for name in frame]
+    widths = [
+        max(len(line) for cell in (name, *frame[name]) for line in cell.split("\n")) + 1 for name in frame
+    ]
     room = console.width - max(len(label) for label in (corner, *frame.index)) - 1
     start = 0
     while start < len(widths):
@@ -51,7 +55,11 @@ def print_rates(rates: Rates) -> None:
     for method in rates.methods:
         rows = rates._rows(method)
         together = ", radius bins fitted jointly" if rates._draws[method].together > 1 else ""
-        fewest = f"; at least {int(rows['n_eff'].min()):,} effective samples a bin" if rows["n_eff"].notna().any() else ""
+        fewest = (
+            f"; at least {int(rows['n_eff'].min()):,} effective samples a bin"
+            if rows["n_eff"].notna().any()
+            else ""
+        )
         click.echo(f"\nPlanets per 100 stars by {method}{together}{fewest}")
         cells = cell_grid(rows, rates.grid)
         if cells.map(len).max().sum() + len(cells.columns) + 10 > _console().width:

@@ -23,8 +23,15 @@ _CONNECT_SECONDS = 15
 @options.grid_options
 @click.option("--method", type=options.choice(*options.METHODS, "all"), default="abc", show_default=True)
 @click.option("--joint", is_flag=True, help="Fit the radius bins of each period range together.")
-@click.option("--prior", type=options.choice("uniform", "jeffreys", "log-uniform"), default="uniform", show_default=True)
-@click.option("--prior-bounds", type=options.Numbers(2), metavar="A,B", help="In planets per star. Default: 0,5, or 1e-6,5 for log-uniform.")
+@click.option(
+    "--prior", type=options.choice("uniform", "jeffreys", "log-uniform"), default="uniform", show_default=True
+)
+@click.option(
+    "--prior-bounds",
+    type=options.Numbers(2),
+    metavar="A,B",
+    help="In planets per star. Default: 0,5, or 1e-6,5 for log-uniform.",
+)
 @click.option("--sampler", type=options.choice("default", "paper"), default="default", show_default=True)
 @click.option("--samples", type=int, default=1000, show_default=True, help="Effective samples a bin.")
 @options.run_options
@@ -83,7 +90,9 @@ def _latest_unfinished() -> Path:
     for _, folder in sorted(options.numbered_folders(_STEM).items(), reverse=True):
         if _is_unfinished(folder):
             return folder
-    raise OccError(f"There is no unfinished {_STEM}-N folder here. Name the run with --out, or drop --resume.")
+    raise OccError(
+        f"There is no unfinished {_STEM}-N folder here. Name the run with --out, or drop --resume."
+    )
 
 
 @contextmanager

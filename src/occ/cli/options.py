@@ -26,13 +26,21 @@ class Numbers(click.ParamType):
     def __init__(self, count: int | None = None) -> None:
         self.count = count
 
-    def convert(self, value: Any, param: click.Parameter | None, ctx: click.Context | None) -> tuple[float, ...]:
+    def convert(
+        self, value: Any, param: click.Parameter | None, ctx: click.Context | None
+    ) -> tuple[float, ...]:
         try:
             numbers = tuple(float(word) for word in re.split(r"\s*,\s*|\s+", value.strip(" ,[]()")))
         except ValueError:
-            self.fail(f"{value!r} is not a list of numbers. Separate them with commas, as in 1,2.5.", param, ctx)
+            self.fail(
+                f"{value!r} is not a list of numbers. Separate them with commas, as in 1,2.5.", param, ctx
+            )
         if self.count not in (None, len(numbers)):
-            self.fail(f"{value!r} has {len(numbers)} number(s). Give {self.count}, separated by a comma.", param, ctx)
+            self.fail(
+                f"{value!r} has {len(numbers)} number(s). Give {self.count}, separated by a comma.",
+                param,
+                ctx,
+            )
         return numbers
 
 
@@ -68,7 +76,9 @@ grid_options = together(
 run_options = together(
     click.option("--seed", type=int, help="Default: chosen at random, and recorded."),
     click.option("--threads", type=int, help="Default: the usable processors, at most OMP_NUM_THREADS."),
-    click.option("--out", type=click.Path(path_type=Path), metavar="DIR", help="Default: a new numbered folder."),
+    click.option(
+        "--out", type=click.Path(path_type=Path), metavar="DIR", help="Default: a new numbered folder."
+    ),
     click.option("--overwrite", is_flag=True, help="Replace the results in --out."),
 )
 
@@ -94,11 +104,15 @@ def chosen_survey(
     from occ.survey import Survey
 
     if survey not in (None, "dr25") and (stars or planets or column):
-        raise OccError(f"--survey {survey} brings its own tables. Drop it, or drop --stars, --planets and --column.")
+        raise OccError(
+            f"--survey {survey} brings its own tables. Drop it, or drop --stars, --planets and --column."
+        )
     changes: dict[str, Any] = {} if exposure is None else {"exposure_days": exposure / 1440}
     if efficiency is not None:
         is_file = efficiency.lower() not in NAMES and (Path(efficiency).suffix or Path(efficiency).exists())
-        changes["efficiency"] = Efficiency.read(efficiency) if is_file else Efficiency.named(efficiency.lower())
+        changes["efficiency"] = (
+            Efficiency.read(efficiency) if is_file else Efficiency.named(efficiency.lower())
+        )
 
     columns = _column_pairs(column)
     if survey not in (None, "dr25"):

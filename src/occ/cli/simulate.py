@@ -12,11 +12,18 @@ from occ.errors import OccError
 
 
 @click.command("simulate")
-@click.option("--rate", type=options.Numbers(), metavar="F,...", help="Planets per star in each bin of --periods and --radii.")
+@click.option(
+    "--rate",
+    type=options.Numbers(),
+    metavar="F,...",
+    help="Planets per star in each bin of --periods and --radii.",
+)
 @click.option("--rates", metavar="FILE|DIR", help="A table of bins and rates, or a run folder.")
 @options.grid_options
 @click.option("--method", type=options.choice(*options.METHODS), help="Whose rates to take from --rates.")
-@click.option("--probabilistic", is_flag=True, help="Keep every planet, weighted by its chance of being found.")
+@click.option(
+    "--probabilistic", is_flag=True, help="Keep every planet, weighted by its chance of being found."
+)
 @options.star_options
 @options.run_options
 def command(
@@ -39,9 +46,13 @@ def command(
     from occ.simulation import simulate
 
     if (rate is None) == (rates is None):
-        raise OccError("Give either --rate with --periods and --radii, or --rates with a table or a run folder.")
+        raise OccError(
+            "Give either --rate with --periods and --radii, or --rates with a table or a run folder."
+        )
     if rate is not None and not (periods and radii):
-        raise OccError("--rate needs its bin. Add --periods and --radii, such as --periods 40,80 --radii 1,2.")
+        raise OccError(
+            "--rate needs its bin. Add --periods and --radii, such as --periods 40,80 --radii 1,2."
+        )
     grid = options.chosen_grid(periods, radii) if periods or radii else None
     running = {name: given.pop(name) for name in ("method", "probabilistic", "seed", "threads")}
     survey = options.chosen_survey(stars_only=True, **given)
@@ -52,5 +63,9 @@ def command(
     physical, observed = catalogue.physical, catalogue.observed
     found = f"{observed['weight'].sum():,.1f} expected" if running["probabilistic"] else f"{len(observed):,}"
     click.echo(f"{len(survey.stars):,} stars ({survey.inputs['stars']['source']}), model {survey.model}")
-    click.echo(f"{len(physical):,} planets, {physical['neighbour'].sum():,} of them flat neighbours; {found} detections")
-    click.echo(f"Seed {catalogue.info['seed']}. Saved {folder / 'physical.csv'} and {folder / 'observed.csv'}.")
+    click.echo(
+        f"{len(physical):,} planets, {physical['neighbour'].sum():,} of them flat neighbours; {found} detections"
+    )
+    click.echo(
+        f"Seed {catalogue.info['seed']}. Saved {folder / 'physical.csv'} and {folder / 'observed.csv'}."
+    )

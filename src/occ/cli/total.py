@@ -19,7 +19,9 @@ if TYPE_CHECKING:
 @click.command("total")
 @click.argument("folder", metavar="DIR")
 @click.option("--periods", type=options.Numbers(2), metavar="A,B", help="In days. Default: the whole grid.")
-@click.option("--radii", type=options.Numbers(2), metavar="A,B", help="In Earth radii. Default: the whole grid.")
+@click.option(
+    "--radii", type=options.Numbers(2), metavar="A,B", help="In Earth radii. Default: the whole grid."
+)
 @click.option("--method", type=options.choice(*options.METHODS), help="Default: abc, if the run has it.")
 @click.option("--extrapolate", is_flag=True, help="Continue the outermost bins at constant density.")
 @click.option("--by", type=options.choice("radius", "period"), help="A total for each radius or period bin.")
@@ -49,7 +51,11 @@ def command(
         raise OccError(f"--by {by} lists the grid's own bins. Drop {own} and --extrapolate.")
     rates = load(folder)
     if by is not None:
-        table = rates.by_radius(periods, method=method) if by == "radius" else rates.by_period(radii, method=method)
+        table = (
+            rates.by_radius(periods, method=method)
+            if by == "radius"
+            else rates.by_period(radii, method=method)
+        )
         if as_json:
             click.echo(json.dumps([_without_nan(row) for row in table.to_dict("records")], indent=1))
         else:
@@ -60,11 +66,16 @@ def command(
         click.echo(json.dumps(_without_nan(dataclasses.asdict(total)), indent=1))
     else:
         click.echo(total)
-        click.echo(f"Density {two_figures(total.density)} per unit log2 P and log2 R; {total.observed:,} candidates.")
+        click.echo(
+            f"Density {two_figures(total.density)} per unit log2 P and log2 R; {total.observed:,} candidates."
+        )
 
 
 def _without_nan(values: dict[str, Any]) -> dict[str, Any]:
-    return {name: None if isinstance(value, float) and math.isnan(value) else value for name, value in values.items()}
+    return {
+        name: None if isinstance(value, float) and math.isnan(value) else value
+        for name, value in values.items()
+    }
 
 
 def _print_totals(table: pd.DataFrame, by: str) -> None:
@@ -84,7 +95,9 @@ def _print_totals(table: pd.DataFrame, by: str) -> None:
     }
     other, unit = ("period", "d") if by == "radius" else ("radius", "R⊕")
     first = table.iloc[0]
-    click.echo(f"Summed over {first[f'{other}_min']:g}-{first[f'{other}_max']:g} {unit}, by {first['method']}")
+    click.echo(
+        f"Summed over {first[f'{other}_min']:g}-{first[f'{other}_max']:g} {unit}, by {first['method']}"
+    )
     print_table(pd.DataFrame.from_dict(rows, orient="index"), "R⊕" if by == "radius" else "days")
     if not table["reliable"].all():
         click.echo("* has a warning, mostly of the prior's weight. `occ total` on that box alone prints it.")

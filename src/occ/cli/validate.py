@@ -12,11 +12,23 @@ from occ.cli import options
 
 @click.command("validate")
 @click.option("--quick", is_flag=True, help="Fewer surveys and samples: about two minutes.")
-@click.option("--only", type=click.IntRange(1, 6), multiple=True, metavar="N", help="Run experiment N alone. Repeatable.")
+@click.option(
+    "--only",
+    type=click.IntRange(1, 6),
+    multiple=True,
+    metavar="N",
+    help="Run experiment N alone. Repeatable.",
+)
 @options.star_options
 @options.run_options
 def command(
-    quick: bool, only: tuple[int, ...], seed: int | None, threads: int | None, out: Path | None, overwrite: bool, **given: Any
+    quick: bool,
+    only: tuple[int, ...],
+    seed: int | None,
+    threads: int | None,
+    out: Path | None,
+    overwrite: bool,
+    **given: Any,
 ) -> None:
     """Test the methods on simulated surveys. Exits with 1 if an experiment fails.
 
@@ -34,7 +46,11 @@ def command(
     from occ.validation import EXPERIMENTS, Lab
 
     lab = Lab(options.chosen_survey(stars_only=True, **given), quick=quick, seed=seed, threads=threads)
-    chosen = {f"{number}-{each.name}": each for number, each in enumerate(EXPERIMENTS, 1) if number in (only or [number])}
+    chosen = {
+        f"{number}-{each.name}": each
+        for number, each in enumerate(EXPERIMENTS, 1)
+        if number in (only or [number])
+    }
     names = ["summary.csv", *(f"{stem}.{extension}" for stem in chosen for extension in ("csv", "png"))]
     rows = []
     with options.folder_for(out, "occ-validation") as folder, output_folder(folder, names, overwrite):
@@ -44,9 +60,19 @@ def command(
             passed = bool(table["passed"].dropna().all())
             write_csv(folder / f"{stem}.csv", table)
             save(validation(table, ax=detached_axes()), folder / f"{stem}.png", overwrite=True)
-            rows.append({"experiment": stem, "passed": passed, "rule": experiment.rule, "seed": lab.seed, "quick": quick})
+            rows.append(
+                {
+                    "experiment": stem,
+                    "passed": passed,
+                    "rule": experiment.rule,
+                    "seed": lab.seed,
+                    "quick": quick,
+                }
+            )
             write_csv(folder / "summary.csv", pd.DataFrame(rows))
-            click.echo(f"{'pass' if passed else 'FAIL'}  {stem}\n{click.wrap_text(experiment.rule, 100, ' ' * 6, ' ' * 6)}")
+            click.echo(
+                f"{'pass' if passed else 'FAIL'}  {stem}\n{click.wrap_text(experiment.rule, 100, ' ' * 6, ' ' * 6)}"
+            )
         click.echo(f"Saved in {folder}.")
     if not all(row["passed"] for row in rows):
         raise click.exceptions.Exit(1)

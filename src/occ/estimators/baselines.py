@@ -42,7 +42,12 @@ def fit_by_inverse_efficiency(problem: Problem, task: Task) -> Estimate:
             problem.interruption.check()
             some = faint[start : start + step]
             completeness[some] = at_points(
-                problem.observer, period[some], radius[some], nodes=nodes, with_geometry=False, threads=problem.threads
+                problem.observer,
+                period[some],
+                radius[some],
+                nodes=nodes,
+                with_geometry=False,
+                threads=problem.threads,
             )
     rate = sigma = np.nan
     if len(period) and completeness.min() > 0:

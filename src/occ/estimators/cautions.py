@@ -61,7 +61,11 @@ def _too_narrow(rows: pd.DataFrame, draws: Draws) -> Iterator[str]:
 
 
 def _disagreements(abc: pd.DataFrame, exact: pd.DataFrame) -> Iterator[str]:
-    sigmas = (abc["mean"] - exact["mean"]).abs() / np.maximum(exact["upper"] - exact["lower"], exact["mean"] - exact["median"]) * 2
+    sigmas = (
+        (abc["mean"] - exact["mean"]).abs()
+        / np.maximum(exact["upper"] - exact["lower"], exact["mean"] - exact["median"])
+        * 2
+    )
     apart = abc[abc["complete"] & (sigmas > 0.3 + 5 / np.sqrt(abc["n_eff"]))]
     if len(apart):
         yield f"ABC differs from the exact likelihood by more than its noise in {list_bins(apart)}. Quote the likelihood."

@@ -21,7 +21,9 @@ from occ.results.estimate import Estimate
 def estimate(problem: Problem, task: Task) -> Estimate:
     problem.interruption.check()
     if problem.versions != exact_versions():
-        raise OccError(f"A worker has {exact_versions()}, but the fit needs {problem.versions}. Install the same on both.")
+        raise OccError(
+            f"A worker has {exact_versions()}, but the fit needs {problem.versions}. Install the same on both."
+        )
     sampler = problem.settings.sampler
     papers_schedule = sampler is not None and sampler.max_tries is not None
     estimators = {
@@ -41,7 +43,9 @@ def cost(problem: Problem, task: Task) -> int:
     return 100 * task.size + int(count * (simulations_a_sample(count) if task.size == 1 else 60))
 
 
-def estimates(problem: Problem, tasks: Sequence[Task], workers: int, executor: Any = None) -> Iterator[tuple[Task, Estimate]]:
+def estimates(
+    problem: Problem, tasks: Sequence[Task], workers: int, executor: Any = None
+) -> Iterator[tuple[Task, Estimate]]:
     """Each task's estimate as it finishes. The longest start first, so that none is left running alone."""
     tasks = sorted(tasks, key=lambda task: -cost(problem, task))
     with ExitStack() as stack:

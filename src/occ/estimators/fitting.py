@@ -62,7 +62,9 @@ def fit(
     With `out`, bins are saved in that folder as they finish, and `resume` continues an interrupted run.
     """
     survey = checked_survey(survey)
-    settings = Settings.checked(grid=grid, method=method, joint=joint, prior=prior, sampler=sampler, samples=samples)
+    settings = Settings.checked(
+        grid=grid, method=method, joint=joint, prior=prior, sampler=sampler, samples=samples
+    )
     if out is None and (resume or overwrite):
         raise OccError("`resume` and `overwrite` need `out`, the run's folder.")
     own_threads = 1 if executor is not None and threads is None else thread_count(threads)
@@ -70,7 +72,9 @@ def fit(
     observer = Observer(survey)
 
     with ExitStack() as stack:
-        journal = None if out is None else stack.enter_context(Journal(out, resume=resume, overwrite=overwrite))
+        journal = (
+            None if out is None else stack.enter_context(Journal(out, resume=resume, overwrite=overwrite))
+        )
         seed = chosen_seed(journal.recorded_seed() if seed is None and journal else seed)
         info = describe_run(survey, settings, seed)
         if journal and (finished := journal.begin(info)):
@@ -120,11 +124,19 @@ def _checksum(survey: Survey) -> str:
     return digest.hexdigest()
 
 
-def assemble(survey: Survey, problem: Problem, done: list[Estimate], info: dict[str, Any], completeness: dict[str, Floats]) -> Rates:
+def assemble(
+    survey: Survey,
+    problem: Problem,
+    done: list[Estimate],
+    info: dict[str, Any],
+    completeness: dict[str, Floats],
+) -> Rates:
     grid = problem.settings.grid
     table, history, draws = combine(done, grid, problem.counts)
     warnings = cautions(table, draws, problem.settings)
-    candidates = survey.candidates[["name", "star_id", "period", "radius"]].astype({"name": str, "star_id": str})
+    candidates = survey.candidates[["name", "star_id", "period", "radius"]].astype(
+        {"name": str, "star_id": str}
+    )
     return Rates(
         info=info | {"warnings": [*survey.warnings, *warnings]},
         table=table,

@@ -21,7 +21,12 @@ class _Chains:
     """Many chains, a row each. Given the true bins, Metropolis steps make the rates suit any prior."""
 
     def __init__(
-        self, counts: NDArray[np.intp], response: Floats, prior: Prior, cap: int | None, rng: np.random.Generator
+        self,
+        counts: NDArray[np.intp],
+        response: Floats,
+        prior: Prior,
+        cap: int | None,
+        rng: np.random.Generator,
     ) -> None:
         self._counts, self._prior, self._cap, self._rng = counts, prior, cap, rng
         self._response = response + 1e-100 * np.eye(len(counts))  # a candidate must come from somewhere
@@ -41,7 +46,9 @@ class _Chains:
         self._step(found, like_the_data, lambda rates: (found - 0.5) * np.log(rates) - detections * rates)
         self._step(found, self._prior._quantile(rng.random(shape)), self._prior._ln_shape)
         strides = np.exp(rng.uniform(-3, 1.5, shape)) / np.sqrt(found + 1)
-        self._step(found, self.rates * np.exp(strides * rng.standard_normal(shape)), lambda rates: -np.log(rates))
+        self._step(
+            found, self.rates * np.exp(strides * rng.standard_normal(shape)), lambda rates: -np.log(rates)
+        )
 
     def _step(self, found: NDArray[np.intp], new: Floats, ln_proposal: Callable[[Floats], Floats]) -> None:
         old, new = self.rates, np.maximum(new, 1e-200)
@@ -62,7 +69,10 @@ class _Chains:
             tried[:, column] = new[:, column]
             coupling = ln_coupling(tried)
             accepted = gain[:, column] + coupling > current
-            self.rates, current = np.where(accepted[:, None], tried, self.rates), np.where(accepted, coupling, current)
+            self.rates, current = (
+                np.where(accepted[:, None], tried, self.rates),
+                np.where(accepted, coupling, current),
+            )
 
 
 def effective_sizes(draws: Floats) -> Floats:

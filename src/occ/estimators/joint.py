@@ -42,11 +42,15 @@ class _JointRun(Run):
         self.problem, self.simulator = problem, simulator
         budget = int(5 * _SIMULATIONS_A_SAMPLE * settings.samples + 30 * self.pilot_size / _PILOT_ACCEPTANCE)
         sampler = settings.sampler or Sampler(max_simulations=budget)
-        super().__init__(self._evaluate, IndependentRates(settings.prior, task.size), sampler, problem.stream(task))
+        super().__init__(
+            self._evaluate, IndependentRates(settings.prior, task.size), sampler, problem.stream(task)
+        )
 
     def _evaluate(self, rates: Floats, _: float, stream: np.random.SeedSequence) -> tuple[Floats, Floats]:
         check = self.problem.interruption.check
-        roots = _root(self.simulator.simulate(rates, generator(stream), threads=self.problem.threads, checkpoint=check))
+        roots = _root(
+            self.simulator.simulate(rates, generator(stream), threads=self.problem.threads, checkpoint=check)
+        )
         return np.sqrt(np.square(roots - self.observed).sum(axis=1)), roots
 
     def tried(self, window: Window, size: float) -> Particles:
@@ -59,7 +63,9 @@ class _JointRun(Run):
         roots = even_scatter(adjust(np.sqrt(close.points), offsets, kernel, sparse=True), offsets, kernel)
         low, high = np.sqrt(self.rate_prior.bounds)
         roots = low + np.abs(roots - low)  # reflected at the prior's bounds
-        rates = np.square(np.clip(np.minimum(roots, 2 * high - roots), low * (1 + 1e-9) + 1e-9, high * (1 - 1e-9)))
+        rates = np.square(
+            np.clip(np.minimum(roots, 2 * high - roots), low * (1 + 1e-9) + 1e-9, high * (1 - 1e-9))
+        )
         ln_ratio = np.where(np.isfinite(self.prior.ln_density(rates)), window.ln_importance(rates), -np.inf)
         # A stray adjusted point may lie where nothing was proposed: truncate as Ionides (2008) does.
         ln_ratio = np.minimum(ln_ratio, np.logaddexp.reduce(ln_ratio) - np.log(len(rates)) / 2)
@@ -83,7 +89,9 @@ class _JointRun(Run):
             centres = _weighted.mean(roots, weights)
             spreads = np.maximum(np.sqrt(np.diag(_weighted.covariance(roots, weights))), old_spreads / 5)
             window = Window(self.rate_prior, centres, spreads)
-            settled = (np.abs(centres - old_centres) < 0.6 * spreads) & (np.abs(np.log(spreads / old_spreads)) < 0.3)
+            settled = (np.abs(centres - old_centres) < 0.6 * spreads) & (
+                np.abs(np.log(spreads / old_spreads)) < 0.3
+            )
             out_of_steps = len(self.history) >= min(_MOST_PILOTS, self.sampler.max_generations - 1)
             if (power == 1 and settled.all()) or out_of_steps or self.budget_left < 8 * self.pilot_size:
                 return window, particles
@@ -100,7 +108,9 @@ class _JointRun(Run):
                 offsets = close.summaries - self.observed
                 if (offsets.min(axis=0) > 0).any() or (offsets.max(axis=0) < 0).any():
                     return self.outcome(particles, "unmatched", complete=False)  # the plane was extrapolated
-                return self.outcome(particles, "samples" if size >= samples else "budget", complete=size >= samples)
+                return self.outcome(
+                    particles, "samples" if size >= samples else "budget", complete=size >= samples
+                )
             more = self.tried(window, spent * min(samples / size - 0.97, 0.7))
             close, spent = Particles.joined([close, more[more.distances <= tolerance]]), spent + len(more)
 
@@ -108,12 +118,17 @@ class _JointRun(Run):
 def fit_by_regression(problem: Problem, task: Task) -> Estimate:
     settings, observed, row = problem.settings, problem.counts[task.bins], problem.row(task)
     response = problem.response(row, ROUGH)
-    run = _JointRun(problem, task, problem.simulator(row, _SIMULATIONS_A_SAMPLE * settings.samples * (observed + 2.0)))
+    run = _JointRun(
+        problem, task, problem.simulator(row, _SIMULATIONS_A_SAMPLE * settings.samples * (observed + 2.0))
+    )
 
     # The first proposal sits on the separate fits, which take the density to be flat.
     ln_widths = np.diff(np.log(row.radii))
     flat = (response * ln_widths).sum(axis=1) / ln_widths
-    alone = [poisson_posterior(settings.prior, count, found, None) for count, found in zip(observed, flat, strict=True)]
+    alone = [
+        poisson_posterior(settings.prior, count, found, None)
+        for count, found in zip(observed, flat, strict=True)
+    ]
     centres = np.array([posterior.expectation(np.sqrt) for posterior in alone])
     variances = np.array([posterior.expectation() for posterior in alone]) - centres**2
     window, particles = run.settle(centres, 1.3 * np.sqrt(np.maximum(variances, 1e-12 * centres**2)))

@@ -32,14 +32,18 @@ class Prior:
             self._power, default = _NAMED[kind]
             self.bounds = default if bounds is None else _checked_bounds(bounds)
             if kind == "log-uniform" and self.bounds[0] == 0:
-                raise OccError("A log-uniform prior needs a lower bound above 0, such as --prior-bounds 1e-6,5.")
+                raise OccError(
+                    "A log-uniform prior needs a lower bound above 0, such as --prior-bounds 1e-6,5."
+                )
             return
         low, high = _support(kind)
         asked = (0.0, math.inf) if bounds is None else _checked_bounds(bounds)
         self.name, self.bounds = _name_of(kind), (max(low, asked[0]), min(high, asked[1]))
         self._levels = kind.cdf(self.bounds)
         if not self._levels[1] - self._levels[0] > 1e-9:
-            raise OccError(f"The prior {self.name} has no weight between {asked[0]:g} and {asked[1]:g} planets per star.")
+            raise OccError(
+                f"The prior {self.name} has no weight between {asked[0]:g} and {asked[1]:g} planets per star."
+            )
 
     def _ln_shape(self, rates: Floats) -> Floats:
         """The log density, up to a constant."""
@@ -60,7 +64,10 @@ class Prior:
         return (low**rise + levels * (high**rise - low**rise)) ** (1 / rise)
 
     def _to_json(self) -> dict[str, Any]:
-        described: dict[str, Any] = {"name": self.name, "bounds": [b if b < math.inf else None for b in self.bounds]}
+        described: dict[str, Any] = {
+            "name": self.name,
+            "bounds": [b if b < math.inf else None for b in self.bounds],
+        }
         if self._distribution is not None:
             described["deciles"] = self._quantile(np.arange(1, 10) / 10).tolist()
         return described

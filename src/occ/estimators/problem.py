@@ -58,7 +58,9 @@ class Settings:
             raise OccError(f"There is no method named {method!r}. Choose from {', '.join(METHODS)} and all.")
         methods = tuple(name for name in METHODS if name in asked or "all" in asked)
         if joint and not set(methods) & set(_JOINT_METHODS):
-            raise OccError(f"{methods[0]} has no joint form. Drop --joint, or use --method abc or likelihood.")
+            raise OccError(
+                f"{methods[0]} has no joint form. Drop --joint, or use --method abc or likelihood."
+            )
         if joint and grid.shape[1] > MAX_JOINT_BINS:
             raise OccError(
                 f"The grid has {grid.shape[1]} radius bins, and the limit for --joint is {MAX_JOINT_BINS}. "
@@ -143,7 +145,13 @@ class Problem:
         candidates = np.column_stack([period, radius, r_over_a(star_radius, star_mass, period)])
         grid = settings.grid
         return cls(
-            observer, settings, seed, threads, grid.count(period, radius), grid.locate(period, radius), candidates
+            observer,
+            settings,
+            seed,
+            threads,
+            grid.count(period, radius),
+            grid.locate(period, radius),
+            candidates,
         )
 
     def edges(self, task: Task) -> tuple[tuple[float, float], Sequence[float]]:
@@ -156,7 +164,9 @@ class Problem:
         return Row(self.observer, *self.edges(task))
 
     def response(self, row: Row, precision: Floats | float) -> Floats:
-        return row.response(precision=precision, threads=self.threads, checkpoint=self.interruption.check).matrix
+        return row.response(
+            precision=precision, threads=self.threads, checkpoint=self.interruption.check
+        ).matrix
 
     def simulator(self, row: Row, planets: Floats) -> Counts:
         """`planets` is about how many of each bin it will have to detect."""

@@ -46,7 +46,8 @@ def posterior_columns(
         dominated |= quantiles[-1] > high - 0.1 * (high - low)
     # The mean less the most likely rate: under a wide uniform prior, one candidate's worth.
     from_prior = [
-        poisson_posterior(prior, count, found, None).expectation() - np.clip(count / max(found, 1e-200), low, high)
+        poisson_posterior(prior, count, found, None).expectation()
+        - np.clip(count / max(found, 1e-200), low, high)
         for count, found in zip(counts.tolist(), detections.tolist(), strict=True)
     ]
     return summary_columns(means, quantiles, counts, dominated) | {"from_prior": from_prior}

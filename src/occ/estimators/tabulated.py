@@ -19,11 +19,15 @@ _FAR_RATE = 1e6  # stands in for an infinite bound
 class Tabulated:
     """A density that is constant within each cell. `focus` lists rates about which the function peaks."""
 
-    def __init__(self, prior: Prior, ln_factor: Callable[[Floats], Floats], focus: Floats, cells: int) -> None:
+    def __init__(
+        self, prior: Prior, ln_factor: Callable[[Floats], Floats], focus: Floats, cells: int
+    ) -> None:
         self._prior, self._ln_factor = prior, ln_factor
         low, high = prior.bounds[0], min(prior.bounds[1], _FAR_RATE)
         spread = np.geomspace(max(low, 1e-14 * min(high, 1)), high, cells)
-        self._fill(np.clip(np.concatenate([[low, high], spread, prior._quantile(_PRIOR_LEVELS), focus]), low, high))
+        self._fill(
+            np.clip(np.concatenate([[low, high], spread, prior._quantile(_PRIOR_LEVELS), focus]), low, high)
+        )
         for _ in range(2):  # divide the cells that hold the weight, wherever it turned out to lie
             self._fill(np.concatenate([self._edges, self.quantile(np.arange(1, cells) / cells)]))
 

@@ -38,7 +38,9 @@ class Window:
     def __init__(self, prior: Prior, centres: Floats, spreads: Floats) -> None:
         # Broader with more bins, which keeps the weights even.
         breadth = max(3.0, 0.85 * np.sqrt(len(centres)))
-        self._gaussians = [_fitted(prior, *moments, breadth) for moments in zip(centres, spreads, strict=True)]
+        self._gaussians = [
+            _fitted(prior, *moments, breadth) for moments in zip(centres, spreads, strict=True)
+        ]
         self._margins = [gaussian.times(prior) for gaussian in self._gaussians]
 
     def draw(self, size: int, rng: np.random.Generator) -> Floats:
@@ -64,7 +66,10 @@ def _fitted(prior: Prior, centre: float, spread: float, breadth: float) -> _Gaus
     for _ in range(12):  # Newton's method, towards a mean of 0 and a mean square of 1
         ln_weights = ln_prior + shape[0] * terms[0] + shape[1] * terms[1]
         weights = np.exp(ln_weights - ln_weights.max())
-        means, moments = _weighted.mean(terms.T, weights), _weighted.covariance(terms.T, weights) + 1e-3 * np.eye(2)
+        means, moments = (
+            _weighted.mean(terms.T, weights),
+            _weighted.covariance(terms.T, weights) + 1e-3 * np.eye(2),
+        )
         step = np.linalg.solve(moments, [0, -1] - means)
         if shape[1] + step[1] < 0:  # the window may be flat, but never hollow
             step[1] = -0.7 * shape[1]

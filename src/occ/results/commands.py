@@ -28,8 +28,14 @@ def fit_command(info: dict[str, Any], *, box: Grid | None = None, method: str | 
         "samples": settings["samples"],
     }
     defaults = {"method": "abc", "joint": False, "sampler": "default", "samples": 1000}
-    options = {name: value for name, value in options.items() if value != defaults[name]} | {"seed": info["seed"]}
-    edges = {axis: getattr(grid, axis) for axis in ("periods", "radii") if getattr(grid, axis) != getattr(Grid(), axis)}
+    options = {name: value for name, value in options.items() if value != defaults[name]} | {
+        "seed": info["seed"]
+    }
+    edges = {
+        axis: getattr(grid, axis)
+        for axis in ("periods", "radii")
+        if getattr(grid, axis) != getattr(Grid(), axis)
+    }
 
     prior, survey = settings["prior"], _survey_flags(info)
     if survey is None or prior["name"] not in _DEFAULT_BOUNDS or isinstance(settings["sampler"], dict):
@@ -78,13 +84,17 @@ def _survey_flags(info: dict[str, Any]) -> list[tuple[str, Any]] | None:
 def _python_call(edges: dict[str, Any], prior: dict[str, Any], options: dict[str, Any]) -> str:
     given = ["survey"]
     if edges:
-        given.append(f"grid=occ.Grid({', '.join(f'{axis}=[{_typed(values)}]' for axis, values in edges.items())})")
+        given.append(
+            f"grid=occ.Grid({', '.join(f'{axis}=[{_typed(values)}]' for axis, values in edges.items())})"
+        )
     if prior["name"] not in _DEFAULT_BOUNDS:
         given.append("prior=prior")
     elif (prior["name"], prior["bounds"]) != ("uniform", _DEFAULT_BOUNDS["uniform"]):
         given.append(f"prior=occ.Prior({prior['name']!r}, {tuple(prior['bounds'])})")
     for name, value in options.items():
-        given.append(f"{name}=occ.abc.Sampler(**{value!r})" if isinstance(value, dict) else f"{name}={value!r}")
+        given.append(
+            f"{name}=occ.abc.Sampler(**{value!r})" if isinstance(value, dict) else f"{name}={value!r}"
+        )
     return f"occ.fit({', '.join(given)})"
 
 

@@ -91,7 +91,8 @@ def combine(
         )
 
     columns: dict[str, Any] = {
-        name: [value for estimate in estimates for value in estimate.columns[name]] for name in estimates[0].columns
+        name: [value for estimate in estimates for value in estimate.columns[name]]
+        for name in estimates[0].columns
     }
     columns |= dict(zip(EDGE_COLUMNS, np.tile(edges.T, len(draws)), strict=True))
     columns["method"] = [method for method in draws for _ in range(grid.size)]

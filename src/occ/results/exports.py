@@ -50,7 +50,12 @@ def write_ecsv(rates: Rates, path: str | os.PathLike[str], overwrite: bool) -> N
 
 
 def latex_table(rates: Rates) -> str:
-    headings = ["Period (days)", r"Radius ($R_\oplus$)", "$N$", *(_HEADINGS[method] for method in rates.methods)]
+    headings = [
+        "Period (days)",
+        r"Radius ($R_\oplus$)",
+        "$N$",
+        *(_HEADINGS[method] for method in rates.methods),
+    ]
     lines = [
         r"% Needs \usepackage{longtable}.",
         rf"\begin{{longtable}}{{ccr{'c' * len(rates.methods)}}}",
@@ -63,7 +68,10 @@ def latex_table(rates: Rates) -> str:
     ]
     for rows in zip(*(rates._rows(method).itertuples() for method in rates.methods), strict=True):
         first = rows[0]
-        ranges = [f"{first.period_min:g}--{first.period_max:g}", f"{first.radius_min:g}--{first.radius_max:g}"]
+        ranges = [
+            f"{first.period_min:g}--{first.period_max:g}",
+            f"{first.radius_min:g}--{first.radius_max:g}",
+        ]
         lines.append(" & ".join([*ranges, str(first.observed), *map(_latex_cell, rows)]) + r" \\")
     return "\n".join([*lines, r"\hline", r"\end{longtable}", ""])
 

@@ -46,7 +46,11 @@ def write_run(rates: Rates, folder: Path) -> None:
     tables = rates.table(), rates.diagnostics(), rates.history(), rates.candidates, rates.left_out
     for name, table in zip(_TABLES, tables, strict=True):
         write_csv(folder / name, table)
-    arrays = {f"{method}_{name}": array for method, draws in rates._draws.items() for name, array in vars(draws).items()}
+    arrays = {
+        f"{method}_{name}": array
+        for method, draws in rates._draws.items()
+        for name, array in vars(draws).items()
+    }
     write_arrays(folder / "samples.npz", arrays)
     write_arrays(folder / "completeness.npz", rates._completeness)
     rows = {name: len(table) for name, table in zip(_TABLES, tables, strict=True)}
@@ -64,7 +68,9 @@ def read_arrays(path: Path) -> dict[str, np.ndarray]:
 
 
 def write_record(path: Path, info: dict[str, Any]) -> None:
-    write_text(path, json.dumps({"format_version": FORMAT_VERSION, **info}, indent=1, ensure_ascii=False) + "\n")
+    write_text(
+        path, json.dumps({"format_version": FORMAT_VERSION, **info}, indent=1, ensure_ascii=False) + "\n"
+    )
 
 
 def read_record(path: Path) -> dict[str, Any]:
@@ -72,7 +78,9 @@ def read_record(path: Path) -> dict[str, Any]:
         info = json.loads(path.read_bytes())
         version = info["format_version"]
         if version > FORMAT_VERSION:
-            raise OccError(f"{path} has format {version}, and this occ reads up to {FORMAT_VERSION}. Upgrade occ.")
+            raise OccError(
+                f"{path} has format {version}, and this occ reads up to {FORMAT_VERSION}. Upgrade occ."
+            )
         del info["format_version"]
         return info
 
@@ -133,10 +141,14 @@ def _read_table(path: Path, columns: list[str], rows: int) -> pd.DataFrame:
         path.stat()
         table = read_columns(path, columns, text=[name for name in columns if name in _TEXT + _FLAGS])
         if len(table) != rows:
-            raise OccError(f"{path} has {len(table):,} rows, but the run wrote {rows:,}. Restore it, or fit again.")
+            raise OccError(
+                f"{path} has {len(table):,} rows, but the run wrote {rows:,}. Restore it, or fit again."
+            )
         for name in columns:
             if name in _FLAGS:
-                table[name] = np.array([{"true": True, "false": False}[str(word).lower()] for word in table[name]], bool)
+                table[name] = np.array(
+                    [{"true": True, "false": False}[str(word).lower()] for word in table[name]], bool
+                )
             elif name in _TEXT:
                 table[name] = table[name].fillna("").astype(str)
             elif name in _WHOLE:
@@ -148,6 +160,8 @@ def _in_order(table: pd.DataFrame, path: Path, grid: Grid, methods: list[str]) -
     place = table["method"].map({method: number for number, method in enumerate(methods)})
     table = table.iloc[np.lexsort((table["radius_min"], table["period_min"], place))].reset_index(drop=True)
     edges = np.tile(np.reshape(grid.bins(), (-1, 4)), (len(methods), 1))
-    if list(table["method"]) != np.repeat(methods, grid.size).tolist() or not np.allclose(table[EDGE_COLUMNS], edges):
+    if list(table["method"]) != np.repeat(methods, grid.size).tolist() or not np.allclose(
+        table[EDGE_COLUMNS], edges
+    ):
         raise OccError(f"The rows of {path} are not this run's methods and bins. Restore it, or fit again.")
     return table

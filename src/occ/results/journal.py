@@ -19,9 +19,9 @@ from occ.results.estimate import Estimate
 from occ.results.folder import (
     FIGURE,
     FILES,
-    REPORT,
     PARTIAL,
     RECORD,
+    REPORT,
     load,
     read_arrays,
     read_record,
@@ -39,7 +39,9 @@ _FREE = ("vector_path", "warnings", "rows", "source", "python", "pandas", "selec
 
 
 class Journal:
-    def __init__(self, folder: str | os.PathLike[str], *, resume: bool = False, overwrite: bool = False) -> None:
+    def __init__(
+        self, folder: str | os.PathLike[str], *, resume: bool = False, overwrite: bool = False
+    ) -> None:
         if resume and overwrite:
             raise OccError("--resume continues a run, and --overwrite starts it again. Choose one.")
         self.folder = Path(folder).expanduser()
@@ -49,7 +51,9 @@ class Journal:
     def __enter__(self) -> Self:
         with ExitStack() as stack:
             stack.enter_context(locked_folder(self.folder))
-            self._unfinished, self._finished = ((path / RECORD).is_file() for path in (self._partial, self.folder))
+            self._unfinished, self._finished = (
+                (path / RECORD).is_file() for path in (self._partial, self.folder)
+            )
             self._check_nothing_is_lost()
             self._lock = stack.pop_all()
         return self
@@ -61,7 +65,9 @@ class Journal:
         if self._unfinished or self._finished:
             self._record = read_record((self._partial if self._unfinished else self.folder) / RECORD)
             if not (self._resume or self._overwrite):
-                state, verb = ("an unfinished", "--resume to continue it or ") if self._unfinished else ("a", "")
+                state, verb = (
+                    ("an unfinished", "--resume to continue it or ") if self._unfinished else ("a", "")
+                )
                 raise OccError(
                     f"{self.folder} already holds {state} run. Choose another --out, or add {verb}--overwrite "
                     "to replace it."
@@ -79,7 +85,9 @@ class Journal:
         """Start the run, or check that it is the one being resumed. If that one has finished, return it."""
         if not (self._resume and (self._unfinished or self._finished)):
             if self._resume:
-                logger.warning("%s holds no run to resume, so this one starts from the beginning.", self.folder)
+                logger.warning(
+                    "%s holds no run to resume, so this one starts from the beginning.", self.folder
+                )
             self._discard_partial()
             self._partial.mkdir(exist_ok=True)
             write_record(self._partial / RECORD, info)

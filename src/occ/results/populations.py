@@ -35,7 +35,9 @@ def as_population(rates: Any, grid: Grid | None, method: str | None) -> tuple[Gr
         return _from_table(rates, os.fspath(rates) if is_path else "the table of rates", method)
     rows = rates._rows(method)
     if rows["prior_dominated"].any():
-        logger.warning("The rates are the prior's, not the survey's, in %s.", list_bins(rows[rows["prior_dominated"]]))
+        logger.warning(
+            "The rates are the prior's, not the survey's, in %s.", list_bins(rows[rows["prior_dominated"]])
+        )
     return _from_table(rows, "the run", None)
 
 
@@ -57,18 +59,26 @@ def _from_numbers(rates: Any, grid: Grid | None) -> tuple[Grid, Floats]:
 
 
 def _from_table(given: Any, label: str, method: str | None) -> tuple[Grid, Floats]:
-    table = read_columns(given, EDGE_COLUMNS, optional=["rate", "mean", "observed", "method"], text=["method"])
+    table = read_columns(
+        given, EDGE_COLUMNS, optional=["rate", "mean", "observed", "method"], text=["method"]
+    )
     column = next((name for name in ("rate", "mean") if name in table), None)
     if column is None or not len(table):
-        raise OccError(f"In {label} there are no rates. Give a row a bin, with planets per star in a column `rate`.")
+        raise OccError(
+            f"In {label} there are no rates. Give a row a bin, with planets per star in a column `rate`."
+        )
     if "method" in table:
         names = table["method"].fillna("").str.lower()
         method = method or ("abc" if (names == "abc").any() else names.iloc[0])
         if not (names == method).any():
-            raise OccError(f"In {label} there are no {method} rates. Choose from {', '.join(names.unique())}.")
+            raise OccError(
+                f"In {label} there are no {method} rates. Choose from {', '.join(names.unique())}."
+            )
         table = table[names == method]
     if "observed" in table:  # idem leaves its empty bins blank
-        table = table.assign(**{column: table[column].mask(table[column].isna() & (table["observed"] == 0), 0)})
+        table = table.assign(
+            **{column: table[column].mask(table[column].isna() & (table["observed"] == 0), 0)}
+        )
 
     boxes = []
     for row, (*edges, rate) in zip(table.index, table[[*EDGE_COLUMNS, column]].to_numpy(), strict=True):
@@ -86,6 +96,8 @@ def _from_table(given: Any, label: str, method: str | None) -> tuple[Grid, Float
     for row, periods, radii, rate in boxes:
         cells = bin_shares(grid, (periods[0], periods[1]), (radii[0], radii[1])) > 0.5
         if (owners[cells] >= 0).any():
-            raise OccError(f"In {label}, the bins of rows {owners[cells].max() + 1} and {row + 1} overlap. Remove one.")
+            raise OccError(
+                f"In {label}, the bins of rows {owners[cells].max() + 1} and {row + 1} overlap. Remove one."
+            )
         owners[cells], rates[cells] = row, rate * (areas[cells] / areas[cells].sum())
     return grid, rates

@@ -165,7 +165,9 @@ class Rates:
 
     def _method(self, method: str | None) -> str:
         if method is not None and method not in self.methods:
-            raise OccError(f"This run has no {method!r} rates. Choose from {', '.join(self.methods)}, or fit again.")
+            raise OccError(
+                f"This run has no {method!r} rates. Choose from {', '.join(self.methods)}, or fit again."
+            )
         return method or self.methods[0]
 
     def _rows(self, method: str | None) -> pd.DataFrame:

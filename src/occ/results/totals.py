@@ -53,7 +53,9 @@ class Total:
         )
 
 
-def checked_range(axis: str, asked: Sequence[float] | None, edges: Sequence[float], extrapolate: bool) -> Range:
+def checked_range(
+    axis: str, asked: Sequence[float] | None, edges: Sequence[float], extrapolate: bool
+) -> Range:
     if asked is None:
         return edges[0], edges[-1]
     limits = checked_edges(axis, asked)
@@ -84,7 +86,9 @@ def summed_draws(draws: Draws, shares: Floats) -> Floats:
     for number, block_shares in enumerate(shares.reshape(-1, draws.together)):
         if block_shares.any():
             samples, weights = draws.block(number)
-            total += (samples * block_shares).sum(axis=1)[_weighted.resample(weights, _DRAWS, generator(number))]
+            total += (samples * block_shares).sum(axis=1)[
+                _weighted.resample(weights, _DRAWS, generator(number))
+            ]
     return total
 
 
@@ -133,7 +137,9 @@ def _warnings(
     if causes:
         already_one = len(used) == 1 and np.allclose(used.iloc[0, 1:5].to_numpy(float), np.ravel(box.bins()))
         command = fit_command(rates.info, box=box, method=method)
-        remedy = "Only a larger box has more data." if already_one else f"To fit the box as one bin: {command}"
+        remedy = (
+            "Only a larger box has more data." if already_one else f"To fit the box as one bin: {command}"
+        )
         warnings.append(" ".join([*causes, remedy]))
     if not used["complete"].all():
         warnings.append(f"The sampler stopped short in {list_bins(used[~used['complete']])} of this box.")
@@ -143,5 +149,7 @@ def _warnings(
             "the total is too low. Use another method."
         )
     if beyond:
-        warnings.append(f"{beyond:.2g} of this total lies beyond the grid, and assumes a constant density there.")
+        warnings.append(
+            f"{beyond:.2g} of this total lies beyond the grid, and assumes a constant density there."
+        )
     return warnings

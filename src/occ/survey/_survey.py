@@ -180,7 +180,9 @@ class Survey:
 
 def checked_survey(survey: Any) -> Survey:
     if not isinstance(survey, Survey):
-        raise OccError(f"The survey is a {type(survey).__name__}. Make one with occ.Survey.dr25() or .read().")
+        raise OccError(
+            f"The survey is a {type(survey).__name__}. Make one with occ.Survey.dr25() or .read()."
+        )
     return survey
 
 

@@ -1,0 +1,86 @@
+"""What the figures share: axes, colours, labels and saving."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Sequence
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.axis import Axis
+from matplotlib.backends.backend_agg import FigureCanvasAgg
+from matplotlib.figure import Figure
+from matplotlib.ticker import FuncFormatter, LogLocator, NullFormatter
+
+from occ._atomic import atomic_write, new_file
+from occ.errors import OccError
+
+Size = tuple[float, float]
+PLAIN_INCHES = (6.4, 4.4)
+# Okabe and Ito's colours, which stay apart under every common colour blindness.
+COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000")
+MARKERS = "osD^vPX"
+METHOD_NAMES = {"abc": "ABC", "likelihood": "Likelihood", "bayes": "Simplified Bayes", "idem": "IDEM"}
+METHOD_COLOURS = dict(zip(METHOD_NAMES, COLOURS, strict=False))
+PERIOD, RADIUS, RATE = "Period (days)", r"Radius ($R_\oplus$)", "Rate (planets per star)"
+DENSITY = r"Planets per star per $\log_2 P\ \log_2 R$"
+FORMATS = ("png", "svg", "pdf")
+
+
+def axes(ax: Axes | None, inches: Size = PLAIN_INCHES) -> Axes:
+    """The caller's axes, or new ones that a notebook will show."""
+    if ax is not None:
+        return ax
+    import matplotlib.pyplot as plt
+
+    return plt.subplots(figsize=inches, layout="constrained")[1]
+
+
+def detached_axes(inches: Size = PLAIN_INCHES) -> Axes:
+    """Axes that need no screen, and that pyplot does not keep."""
+    figure = Figure(figsize=inches, layout="constrained")
+    FigureCanvasAgg(figure)
+    return figure.subplots()
+
+
+def root_figure(ax: Axes) -> Figure:
+    assert ax.figure is not None
+    return ax.figure.figure
+
+
+def save(ax: Axes, path: str | os.PathLike[str], *, overwrite: bool = False) -> None:
+    """Write the figure that holds `ax` as PNG, SVG or PDF, by the ending of `path`."""
+    target = new_file(path, overwrite)
+    extension = target.suffix[1:].lower()
+    if extension not in FORMATS:
+        raise OccError(f"{target} names no figure format. End it in .png, .svg or .pdf.")
+    with atomic_write(target) as file:
+        root_figure(ax).savefig(file, format=extension, dpi=150)
+
+
+def short(value: float) -> str:
+    return np.format_float_positional(value, precision=3, fractional=False, trim="-", unique=False)
+
+
+def span(limits: Sequence[float]) -> str:
+    return f"{short(limits[0])}–{short(limits[-1])}"
+
+
+def box_title(periods: Sequence[float], radii: Sequence[float]) -> str:
+    return rf"{span(periods)} days, {span(radii)} $R_\oplus$"
+
+
+def plain_log_ticks(axis: Axis) -> None:
+    """Ordinary numbers on a logarithmic axis, however few decades it spans."""
+    low, high = axis.get_view_interval()
+    if high / low < 4:
+        axis.set_ticks(
+            [float(short(tick)) for tick in np.geomspace(low * 1.02, high / 1.02, 4)]
+            if high / low > 1.1
+            else [low, high]
+        )
+    else:
+        steps = (1, 1.5, 2, 3, 4, 6) if high / low < 50 else (1, 2, 5) if high / low < 2000 else (1,)
+        axis.set_major_locator(LogLocator(subs=steps, numticks=20))
+    axis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:.4g}"))
+    axis.set_minor_formatter(NullFormatter())

@@ -1,0 +1,48 @@
+"""The totals that a report opens with: the widest boxes that the data, and not the prior, constrain."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from occ.results.rates import Rates
+from occ.results.totals import Total, bin_shares, total_over
+
+_CLASSES = ((1.0, 1.75), (1.75, 4.0), (4.0, 16.0))  # rocky planets, sub-Neptunes and giants, in Earth radii
+_MOST_EDGES = 25
+
+
+def headline_totals(rates: Rates) -> list[Total]:
+    radii = rates.grid.radii
+    within = [(max(low, radii[0]), min(high, radii[-1])) for low, high in _CLASSES]
+    # A class that cuts the only radius bin would just divide its rate by area.
+    classes = [(low, high) for low, high in within if high > 1.01 * low and len(radii) > 2]
+    found = [total for limits in classes if (total := _widest(rates, limits))]
+    if found:
+        return found
+    fullest = rates.grid.bins()[int(rates._rows(None)["observed"].argmax())][1]
+    total = _widest(rates, (radii[0], radii[-1])) or _widest(rates, fullest)
+    return [total] if total else []
+
+
+def _widest(rates: Rates, radii: tuple[float, float]) -> Total | None:
+    """The range of periods with the most candidates whose total carries no warning."""
+    rows, grid = rates._rows(None), rates.grid
+    shares = bin_shares(grid, (grid.periods[0], grid.periods[-1]), radii)
+    columns = [
+        shares * rows["observed"],
+        shares * rows["from_prior"],
+        np.square(shares * (rows["upper"] - rows["lower"]).fillna(0) / 2),
+        shares * (rows["prior_dominated"] | ~rows["complete"] | rows["mean"].isna()),
+    ]
+    sums = np.reshape(columns, (4, *grid.shape)).sum(axis=2)
+    edges = np.unique(np.linspace(0, grid.shape[0], _MOST_EDGES).round().astype(int))
+    likely = []
+    for first, last in ((first, last) for first in edges for last in edges if first < last):
+        count, from_prior, variance, flawed = sums[:, first:last].sum(axis=1)
+        if count > 0 and not flawed and abs(from_prior) < 0.55 * np.sqrt(variance):
+            likely.append((-count, first, last))
+    for _, first, last in sorted(likely)[:12]:
+        total = total_over(rates, rates.methods[0], (grid.periods[first], grid.periods[last]), radii)
+        if not total.warnings:
+            return total
+    return None

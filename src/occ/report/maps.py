@@ -1,0 +1,180 @@
+"""Figures over the plane of period and radius."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from itertools import pairwise
+from typing import Any
+
+import numpy as np
+from matplotlib import colormaps
+from matplotlib.axes import Axes
+from matplotlib.colors import LogNorm, Normalize
+from matplotlib.patches import Rectangle
+
+from occ._weighted import Floats
+from occ.errors import OccError
+from occ.grid import Grid
+from occ.report.canvas import (
+    DENSITY,
+    METHOD_NAMES,
+    PERIOD,
+    RADIUS,
+    Size,
+    axes,
+    plain_log_ticks,
+    root_figure,
+    short,
+    span,
+)
+from occ.results.cells import cell_parts
+from occ.results.rates import Rates
+
+_GREY = "0.85"
+_SMALLEST_POINTS, _LARGEST_POINTS = 4.0, 11.0
+
+
+def map_inches(shape: tuple[int, int]) -> Size:
+    """Room for a label in each cell, within a page."""
+    return float(np.clip(2 + 0.66 * shape[0], 6, 16)), float(np.clip(1.3 + 0.38 * shape[1], 4, 11))
+
+
+def rate_map(rates: Rates, *, method: str | None = None, ax: Axes | None = None) -> Axes:
+    """Each bin's rate in per cent, coloured by density. Upper limits are grey, prior-dominated bins hatched."""
+    rows, grid = rates._rows(method), rates.grid
+    ax = axes(ax, map_inches(grid.shape))
+    density = rows["density"].where(rows["observed"] > 0).to_numpy()
+    known = density[np.isfinite(density)]
+    low, high = (known.min(), known.max()) if len(known) else (0.01, 0.1)
+    widen = max(np.sqrt(12 * low / high), 1)
+    joint = ", joint" if rates._draws[rates._method(method)].together > 1 else ""
+    ax.set_title(
+        f"Planets per 100 stars ({METHOD_NAMES[rates._method(method)]}{joint})\n"
+        f"grey: no candidates;  *, hatched: prior-dominated{'' if rows['complete'].all() else ';  !: stopped short'}",
+        fontsize="medium",
+    )
+    _grid_axes(ax, grid)
+    for index in np.flatnonzero(rows["prior_dominated"]):
+        corner = divmod(int(index), grid.shape[1])
+        ax.add_patch(
+            Rectangle(corner, 1, 1, fill=False, hatch="////", edgecolor="0.65", linewidth=0, zorder=2)
+        )
+    labels = ["\n".join(filter(None, cell_parts(row))) for row in rows.itertuples()]
+    _cells(ax, density.reshape(grid.shape), labels, "viridis", LogNorm(low / widen, high * widen), DENSITY)
+    return ax
+
+
+def ratio_map(
+    rates: Rates, method: str | None = None, against: str | None = None, *, ax: Axes | None = None
+) -> Axes:
+    """One method's rates over another's, coloured by their difference in σ of the other.
+
+    By default, the run's last method against its first.
+    """
+    against = rates._method(against)
+    others = [name for name in rates.methods if name != against]
+    if not others:
+        raise OccError("This run has one method, and a ratio needs two. Fit with --method all.")
+    method = rates._method(method or others[-1])
+    top, bottom = rates._rows(method), rates._rows(against)
+    ratios = (top["mean"] / bottom["mean"]).where(bottom["observed"] > 0)
+    sigmas = (2 * (top["mean"] - bottom["mean"]) / (bottom["upper"] - bottom["lower"])).where(ratios.notna())
+    ax = axes(ax, map_inches(rates.grid.shape))
+    ax.set_title(
+        f"{METHOD_NAMES[method]} over {METHOD_NAMES[against]}\ngrey: no candidates", fontsize="medium"
+    )
+    _grid_axes(ax, rates.grid)
+    reach = max(float(np.ceil(min(sigmas.abs().fillna(0).max(), 5))), 1)
+    labels = [f"{ratio:.2f}" if np.isfinite(ratio) else "" for ratio in ratios]
+    values = sigmas.to_numpy().reshape(rates.grid.shape)
+    _cells(
+        ax, values, labels, "RdBu_r", Normalize(-reach, reach), f"Difference (σ of {METHOD_NAMES[against]})"
+    )
+    return ax
+
+
+def correlations(
+    rates: Rates, period: float | None = None, *, method: str | None = None, ax: Axes | None = None
+) -> Axes:
+    """A joint fit's correlations between radius bins, in the period range that holds `period`."""
+    matrix, grid = rates.correlations(period, method=method).to_numpy(), rates.grid
+    ax = axes(ax, correlation_inches(grid))
+    periods = next(pair for pair in pairwise(grid.periods) if period is None or period <= pair[1])
+    ax.set_title(f"{span(periods)} days ({METHOD_NAMES[rates._method(method)]}, joint)", fontsize="medium")
+    _edge_ticks(ax, grid.radii, grid.radii)
+    ax.set(xlabel=RADIUS, ylabel=RADIUS)
+    labels = [f"{round(value, 2) + 0:.2f}".replace("-", "−") for value in matrix.ravel()]
+    _cells(ax, matrix, labels, "RdBu_r", Normalize(-1, 1), "Correlation of the rates")
+    return ax
+
+
+def correlation_inches(grid: Grid) -> Size:
+    side = float(np.clip(1.2 + 0.38 * grid.shape[1], 4.5, 11))
+    return side + 1.2, side
+
+
+def completeness(rates: Rates, *, ax: Axes | None = None) -> Axes:
+    """The chance that a transiting planet is detected, averaged over the stars, under the candidates."""
+    mesh, found = rates._completeness, rates.candidates[rates.candidates["in_grid"]]
+    ax = axes(ax)
+    levels = np.linspace(0, 100, 11)
+    filled = ax.contourf(mesh["periods"], mesh["radii"], 100 * mesh["chance"].T, levels, cmap="cividis")
+    size = float(np.clip(8000 / max(len(found), 1), 4, 25))
+    ax.scatter(found["period"], found["radius"], size, "white", edgecolors="black", linewidths=0.3)
+    ax.set(xscale="log", yscale="log", xlabel=PERIOD, ylabel=RADIUS)
+    ax.set(xlim=mesh["periods"][[0, -1]], ylim=mesh["radii"][[0, -1]])
+    plain_log_ticks(ax.xaxis)
+    plain_log_ticks(ax.yaxis)
+    ax.set_title(f"Completeness, and the {len(found):,} candidates", fontsize="medium")
+    root_figure(ax).colorbar(filled, ax=ax, label="Transiting planets detected (%)")
+    return ax
+
+
+def _grid_axes(ax: Axes, grid: Grid) -> None:
+    _edge_ticks(ax, grid.periods, grid.radii)
+    ax.set(xlabel=PERIOD, ylabel=RADIUS)
+
+
+def _edge_ticks(ax: Axes, across: Sequence[float], up: Sequence[float]) -> None:
+    """Cells are all one size, so that each has room for its label. The ticks give their edges."""
+    box = ax.get_window_extent()
+    for axis, edges, pixels, inches_a_tick in (
+        (ax.xaxis, across, box.width, 0.36),
+        (ax.yaxis, up, box.height, 0.17),
+    ):
+        step = int(np.ceil((len(edges) - 1) * inches_a_tick * root_figure(ax).dpi / pixels))
+        labels = [short(edge) for edge in edges]
+        labels = labels if len(set(labels)) == len(labels) else [f"{edge:.5g}" for edge in edges]
+        axis.set_ticks(range(0, len(edges), step), labels[::step], fontsize="small")
+
+
+def _cells(ax: Axes, values: Floats, labels: list[str], colours: str, norm: Normalize, meaning: str) -> None:
+    """`values` runs across, then up. Labels shrink to fit their cells, and go if they cannot be read."""
+    figure, palette = root_figure(ax), colormaps[colours].with_extremes(bad=_GREY)
+    lines: dict[str, Any] = {"edgecolors": "white", "linewidth": 0.4} if max(values.shape) <= 40 else {}
+    mesh = ax.pcolormesh(np.ma.masked_invalid(values.T), cmap=palette, norm=norm, **lines)
+    bar = figure.colorbar(mesh, ax=ax, label=meaning, aspect=30)
+    if isinstance(norm, LogNorm):
+        plain_log_ticks(bar.ax.yaxis)
+    figure.draw_without_rendering()
+    box, parts = ax.get_window_extent(), [label.split("\n") for label in labels]
+    width, height = np.array([box.width, box.height]) * 72 / figure.dpi / values.shape
+    longest, tallest = max(len(line) for part in parts for line in part), max(map(len, parts))
+    points = min(width / (0.72 * max(longest, 1)), height / (1.3 * tallest), _LARGEST_POINTS)
+    if points < _SMALLEST_POINTS:
+        return
+    shades = palette(norm(np.ma.masked_invalid(values.ravel())))
+    for index, (label, shade) in enumerate(zip(labels, shades, strict=True)):
+        across, up = divmod(index, values.shape[1])
+        ink = "black" if shade[:3] @ [0.3, 0.6, 0.1] > 0.5 else "white"
+        ax.text(
+            across + 0.5,
+            up + 0.48,
+            label,
+            ha="center",
+            va="center",
+            size=points,
+            color=ink,
+            linespacing=1.0,
+            in_layout=False,
+        )

@@ -1,0 +1,92 @@
+"""Figures of a single bin."""
+
+from __future__ import annotations
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.ticker import MaxNLocator
+
+from occ.errors import OccError
+from occ.grid import EDGE_COLUMNS
+from occ.report.canvas import COLOURS, METHOD_COLOURS, METHOD_NAMES, RATE, axes, box_title, plain_log_ticks
+from occ.results.rates import Rates
+
+_LINES = {"abc": "-", "likelihood": "--", "bayes": "-.", "idem": ":"}
+
+
+def _chosen_bin(rates: Rates, period: float | None, radius: float | None) -> int:
+    if period is None and radius is None:
+        return int(rates._rows(None)["observed"].argmax())
+    if period is None or radius is None:
+        raise OccError("Give both a period and a radius, to choose the bin that holds them.")
+    return rates._bin_at(period, radius)
+
+
+def posterior(
+    rates: Rates, period: float | None = None, radius: float | None = None, *, ax: Axes | None = None
+) -> Axes:
+    """Every method's posterior for the bin that holds this point, or else the one with most candidates."""
+    index = _chosen_bin(rates, period, radius)
+    periods, radii = rates.grid.bins()[index]
+    rows = {method: rates._rows(method).iloc[index] for method in rates.methods}
+    known = {method: row for method, row in rows.items() if np.isfinite(row["mean"])}
+    ax = axes(ax)
+    ax.set(xlabel=RATE, ylabel="Posterior density (per unit rate)")
+    ax.set_title(
+        f"{box_title(periods, radii)}: {rows[rates.methods[0]]['observed']:,} candidates", fontsize="medium"
+    )
+    if not known:
+        return ax
+    low = max(min(row["mean"] - 2 * (row["upper"] - row["lower"]) for row in known.values()), 0)
+    high = max(row["mean"] + 2.3 * (row["upper"] - row["lower"]) for row in known.values())
+    for method, row in known.items():
+        style = {"color": METHOD_COLOURS[method], "linestyle": _LINES[method], "label": METHOD_NAMES[method]}
+        if method == "idem":
+            x, sigma = np.linspace(low, high, 200), row["upper"] - row["mean"]
+            ax.plot(
+                x, np.exp(-np.square((x - row["mean"]) / sigma) / 2) / (sigma * np.sqrt(2 * np.pi)), **style
+            )
+        else:
+            samples, edges = rates.samples(periods[1], radii[1], method=method), np.linspace(low, high, 33)
+            heights = np.histogram(samples["rate"], edges, weights=samples["weight"])[0] / np.diff(edges)
+            ax.stairs(heights, edges, linewidth=1.5, **style)
+    ax.set(xlim=(low, high), ylim=(0, None))
+    ax.xaxis.set_major_locator(MaxNLocator(6))
+    ax.legend(fontsize="small")
+    return ax
+
+
+def generations(
+    rates: Rates, period: float | None = None, radius: float | None = None, *, ax: Axes | None = None
+) -> Axes:
+    """ABC's tolerance and posterior width by generation, for a bin chosen as in `posterior`."""
+    draws, (periods, radii) = rates._sampled("abc"), rates.grid.bins()[_chosen_bin(rates, period, radius)]
+    history = rates.history()
+    history = history[np.isclose(history[EDGE_COLUMNS], [*periods, *radii]).all(axis=1)]
+    in_roots = draws.together > 1 and _by_regression(rates)
+    ax = axes(ax)
+    lines = ax.plot(
+        history["generation"], history["tolerance"], "o-", color=COLOURS[0], markersize=4, label="tolerance"
+    )
+    if history["tolerance"].max() > 30:
+        ax.set_yscale("symlog", linthresh=1, linscale=0.3)
+    ax.set_ylim(0, 1.2 * max(history["tolerance"].max(), 1))
+    ax.set_ylabel(f"Tolerance ({'square roots of ' if in_roots else ''}candidates)", color=COLOURS[0])
+    ax.set_xlabel("Generation")
+    ax.xaxis.set_major_locator(MaxNLocator(integer=True, min_n_ticks=1))
+    ax.set_title(f"{box_title(periods, radii)}: ABC's generations", fontsize="medium")
+    right = ax.twinx()
+    assert isinstance(right, Axes)
+    lines += right.plot(
+        history["generation"], history["width"], "s--", color=COLOURS[1], markersize=4, label="width"
+    )
+    right.set(yscale="log", ylim=(history["width"].min() / 2, history["width"].max() * 2))
+    right.set_ylabel("Half the 68% interval (planets per star)", color=COLOURS[1])
+    plain_log_ticks(right.yaxis)
+    right.legend(handles=lines, fontsize="small", loc="upper right")
+    return ax
+
+
+def _by_regression(rates: Rates) -> bool:
+    sampler = rates.info["settings"]["sampler"]
+    return sampler == "default" or (isinstance(sampler, dict) and sampler["max_tries"] is None)

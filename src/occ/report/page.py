@@ -1,0 +1,126 @@
+"""The report: one HTML page, from the run folder alone."""
+
+from __future__ import annotations
+
+import base64
+import io
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+from jinja2 import Environment, PackageLoader, StrictUndefined
+from matplotlib.axes import Axes
+
+from occ._atomic import locked_folder, write_text
+from occ.grid import describe
+from occ.report import curves, maps, one_bin
+from occ.report.canvas import METHOD_NAMES, PLAIN_INCHES, Size, detached_axes, root_figure, save
+from occ.report.headlines import headline_totals
+from occ.results.cells import LEGEND, cell_grid
+from occ.results.commands import fit_command
+from occ.results.folder import FIGURE, REPORT, load
+from occ.results.rates import Rates
+from occ.results.wording import rounded, two_figures
+
+
+@dataclass(frozen=True)
+class _Figure:
+    name: str
+    caption: str
+    draw: Callable[..., Axes]
+    inches: Size = PLAIN_INCHES
+
+
+def write_report(folder: Path, extension: str = "png") -> Path:
+    load(folder)  # before the lock, which would make a missing folder
+    with locked_folder(folder):
+        rates, images = load(folder), []
+        for figure in _figures(rates):
+            ax, png = figure.draw(rates, ax=detached_axes(figure.inches)), io.BytesIO()
+            path = folder / FIGURE.format(name=figure.name, extension=extension)
+            path.parent.mkdir(exist_ok=True)
+            save(ax, path, overwrite=True)
+            if extension != "png":
+                root_figure(ax).savefig(png, format="png", dpi=150)
+            encoded = base64.b64encode(png.getvalue() or path.read_bytes()).decode()
+            images.append({"caption": figure.caption, "png": encoded, "wide": figure.inches != PLAIN_INCHES})
+        pages = Environment(
+            loader=PackageLoader("occ.report", "."), autoescape=True, undefined=StrictUndefined
+        )
+        pages.globals |= {"describe": describe, "rounded": rounded, "two_figures": two_figures}
+        write_text(
+            folder / REPORT, pages.get_template("page.html").render(images=images, **_facts(rates, folder))
+        )
+    return folder / REPORT
+
+
+def _figures(rates: Rates) -> Iterator[_Figure]:
+    grid, first = rates.grid, rates.methods[0]
+    inches = maps.map_inches(grid.shape)
+    yield _Figure(
+        "rate-map",
+        "The rate in each bin, with half its 68% interval. < marks a 95% upper limit.",
+        maps.rate_map,
+        inches,
+    )
+    yield _Figure("radius", "The rate against radius.", curves.radius_curve)
+    yield _Figure("period", "The rate against period.", curves.period_curve)
+    yield _Figure(
+        "completeness", "The survey's completeness, before the chance of a transit.", maps.completeness
+    )
+    yield _Figure("posterior", "The posterior of the bin with the most candidates.", one_bin.posterior)
+    if first != "idem":
+        caption = "Counts simulated from the posterior. With a rate for each count, this checks the sampler and the prior, not the model."
+        yield _Figure("predictive-check", caption, curves.predictive_check)
+    if first == "abc":
+        yield _Figure(
+            "generations", "How ABC closed in on the bin with the most candidates.", one_bin.generations
+        )
+    if rates._draws[first].together > 1:
+        period = rates._rows(first).groupby("period_max")["observed"].sum().idxmax()
+        caption = "Correlations between radius bins, in the period range with the most candidates."
+        yield _Figure(
+            "correlations", caption, partial(maps.correlations, period=period), maps.correlation_inches(grid)
+        )
+    for method in rates.methods[1:]:
+        caption = f"{METHOD_NAMES[method]} against {METHOD_NAMES[first]}."
+        yield _Figure(f"{method}-over-{first}", caption, partial(maps.ratio_map, method=method), inches)
+
+
+def _facts(rates: Rates, folder: Path) -> dict[str, Any]:
+    info, model = rates.info, dict(rates.info["model"])
+    if isinstance(model["efficiency"], dict):
+        model["efficiency"] = model["efficiency"].get("source") or "the user's own, tabulated in run.json"
+    diagnostics = []
+    for method in rates.methods:
+        rows = rates._rows(method)
+        sampled = rows["n_eff"].notna().any()
+        diagnostics.append(
+            {
+                "Method": METHOD_NAMES[method],
+                "Fewest effective samples": f"{int(rows['n_eff'].min()):,}" if sampled else "closed form",
+                "Simulated catalogues": f"{rows['simulations'].sum() // rates._draws[method].together:,}",
+                "Bins stopped by": ", ".join(
+                    f"{rule}: {count}" for rule, count in rows["stopped_by"].value_counts().items() if rule
+                ),
+                "Stopped short": int((~rows["complete"]).sum()),
+                "Prior-dominated": int(rows["prior_dominated"].sum()),
+            }
+        )
+    return {
+        "name": folder.resolve().name,
+        "rates": rates,
+        "info": info,
+        "model": model,
+        "method": METHOD_NAMES[rates.methods[0]],
+        "in_grid": int(rates.candidates["in_grid"].sum()),
+        "headlines": headline_totals(rates),
+        "tables": {
+            METHOD_NAMES[method]: cell_grid(rates._rows(method), rates.grid) for method in rates.methods
+        },
+        "legend": LEGEND,
+        "diagnostics": diagnostics,
+        "command": fit_command(info),
+    }

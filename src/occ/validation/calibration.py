@@ -1,0 +1,104 @@
+"""Simulation-based calibration (Talts et al. 2018), and the coverage of totals."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+from scipy import stats
+
+from occ._weighted import ONE_SIGMA, Floats
+from occ.estimators.prior import Prior
+from occ.grid import Grid, describe
+from occ.results.totals import bin_shares, summed_draws, total_over
+from occ.validation.lab import SIGMAS, Experiment, Lab
+
+_CHANCE = 2 * stats.norm.sf(SIGMAS)
+_INTERVALS = {"68": ONE_SIGMA, "95": (0.025, 0.975)}
+_SAMPLES = 200
+_KEPLER_DENSITY = 0.08  # planets per star per log2 P log2 R, about Kepler's for 1-3 Earth radii past 10 days
+_WARNING_SIGMAS = 0.5  # the most that the prior may shift a total that carries no warning
+
+
+def _row(case: str, ranks: Floats, *, shift_sigmas: float | None) -> dict[str, Any]:
+    """`shift_sigmas` is how far the prior may move the posterior from the truth. None passes no judgement."""
+    row: dict[str, Any] = {
+        "case": case,
+        "surveys": len(ranks),
+        "uniform_p": stats.kstest(ranks, "uniform").pvalue,
+    }
+    passed = bool(shift_sigmas) or row["uniform_p"] > _CHANCE
+    for name, (low, high) in _INTERVALS.items():
+        covered = int(((ranks >= low) & (ranks <= high)).sum())
+        least = float(np.diff(stats.norm.cdf(stats.norm.ppf([low, high]) + (shift_sigmas or 0)))[0])
+        passed &= (
+            stats.binom.ppf(_CHANCE / 2, len(ranks), least)
+            <= covered
+            <= stats.binom.isf(_CHANCE / 2, len(ranks), high - low)
+        )
+        row[f"coverage_{name}"] = covered / len(ranks)
+    tenths = np.histogram(ranks, np.linspace(0, 1, 11))[0]
+    row |= {f"ranks_{tenth}": count for tenth, count in enumerate(tenths, 1)}
+    return row | {"passed": None if shift_sigmas is None else passed}
+
+
+def _ranks_of_bins(lab: Lab, case: str, grid: Grid, highest_rate: float, surveys: int) -> dict[str, Any]:
+    """Rates drawn from the prior must fall at uniform quantiles of their posteriors. This follows the middle bin."""
+    prior, middle = Prior("uniform", (0, highest_rate)), grid.size // 2
+
+    def trial(_: int, rng: np.random.Generator) -> float:
+        truth = rng.uniform(0, highest_rate, grid.size)
+        rates = lab.fit(
+            lab.observe(grid, truth, rng), rng, grid=grid, joint=True, prior=prior, samples=_SAMPLES
+        )
+        samples = rates.samples(grid.periods[1], grid.radii[middle + 1])
+        return min(float(samples["weight"][samples["rate"] < truth[middle]].sum()), 1.0)
+
+    return _row(case, np.array(lab.each(case, trial, range(surveys))), shift_sigmas=0)
+
+
+def _ranks_of_totals(lab: Lab, grid: Grid, box: Grid, surveys: int) -> dict[str, Any]:
+    """The rates are fixed, so the prior's part shows as a shift. A total that warns of it is not judged."""
+    periods, radii = box.bins()[0]
+    truth, shares = _KEPLER_DENSITY * grid.areas(), bin_shares(grid, periods, radii)
+    case = f"total of {grid.size} bin{'s' * (grid.size > 1)}, {describe(periods, radii)}"
+
+    def trial(_: int, rng: np.random.Generator) -> tuple[float, bool]:
+        rates = lab.fit(lab.observe(grid, truth, rng), rng, grid=grid, samples=_SAMPLES // 2)
+        rank = float(np.mean(summed_draws(rates._draws["abc"], shares) < (shares * truth).sum()))
+        return rank, bool(total_over(rates, "abc", periods, radii).warnings)
+
+    ranks, warned = np.array(lab.each(case, trial, range(surveys))).T
+    return _row(case, ranks, shift_sigmas=None if warned.mean() > 0.5 else _WARNING_SIGMAS) | {
+        "warned": warned.mean()
+    }
+
+
+def _calibration(lab: Lab) -> list[dict[str, Any]]:
+    surveys = 200 if lab.quick else 1000
+    earths, neptunes = Grid(periods=(50, 300), radii=(1, 2)), Grid(periods=(20, 80), radii=(2, 3))
+    totals = (
+        (Grid(periods=(20, 40, 80), radii=(2, 2.5, 3)), neptunes),
+        (Grid(periods=(40, 80, 160, 320), radii=(1, 1.25, 1.5, 1.75, 2)), earths),
+        (earths, earths),
+    )
+    return [
+        _ranks_of_bins(lab, "one bin", Grid(periods=(40, 80), radii=(1.25, 1.5)), 0.2, surveys),
+        _ranks_of_bins(
+            lab,
+            "middle of three joint bins",
+            Grid(periods=(40, 80), radii=(1.5, 1.75, 2, 2.5)),
+            0.04,
+            surveys,
+        ),
+        *(_ranks_of_totals(lab, grid, box, surveys // 2) for grid, box in totals),
+    ]
+
+
+CALIBRATION = Experiment(
+    "calibration",
+    f"For rates drawn from the prior, the ranks are uniform and the 68% and 95% intervals cover as they say, at "
+    f"{SIGMAS}σ. Totals at fixed, Kepler-like rates cover too, allowing a shift of {_WARNING_SIGMAS}σ; those that "
+    "mostly carry a warning are only reported.",
+    _calibration,
+)

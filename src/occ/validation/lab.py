@@ -1,0 +1,148 @@
+"""Simulates surveys with known rates, and fits them as if they were real."""
+
+from __future__ import annotations
+
+import zlib
+from collections.abc import Callable, Iterable
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import dataclass, field, replace
+from typing import Any, TypeVar
+
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike
+
+from occ._options import chosen_seed, generator
+from occ._parallel import Workers
+from occ._progress import progress_bar
+from occ._weighted import Floats
+from occ.estimators.dispatch import estimate
+from occ.estimators.fitting import assemble, describe_run
+from occ.estimators.problem import Interruption, Problem, Settings, Task
+from occ.forward.counts import Counts
+from occ.forward.observer import Observer
+from occ.forward.row import Row
+from occ.forward.runtime import thread_count
+from occ.forward.systems import Systems
+from occ.grid import Grid
+from occ.model import Model
+from occ.results.rates import Rates
+from occ.simulation import observed_table
+from occ.survey import Survey
+
+T = TypeVar("T")
+SIGMAS = 4  # every pass rule allows this many standard errors, so that chance alone rarely fails one
+
+
+@dataclass(frozen=True)
+class Experiment:
+    name: str
+    rule: str
+    rows: Callable[[Lab], list[dict[str, Any]]]  # `passed` is None in a row that is only reported
+
+    def run(self, lab: Lab) -> pd.DataFrame:
+        return pd.DataFrame([{"experiment": self.name, **row} for row in self.rows(lab)]).astype(
+            {"passed": "boolean"}
+        )
+
+
+@dataclass(frozen=True)
+class _RepeatedProblem(Problem):
+    """Keeps the set-up that does not depend on the candidates, for the next survey."""
+
+    kept: dict[Any, Any] = field(default_factory=dict)
+
+    def _once(self, key: Any, make: Callable[[], T]) -> T:
+        return self.kept[key] if key in self.kept else self.kept.setdefault(key, make())
+
+    def row(self, task: Task) -> Row:
+        return self._once(self.edges(task), lambda: Problem.row(self, task))
+
+    def response(self, row: Row, precision: Floats | float) -> Floats:
+        return self._once(("response", row), lambda: Problem.response(self, row, 0.001))
+
+    def simulator(self, row: Row, planets: Floats) -> Counts:
+        return self._once(("simulator", row), lambda: Problem.simulator(self, row, np.full(row.size, 1e7)))
+
+
+class Lab:
+    """`truth` is the model that makes the catalogues. If it is not the survey's, the experiments should fail."""
+
+    def __init__(
+        self,
+        survey: Survey,
+        *,
+        quick: bool,
+        seed: int | None = None,
+        threads: int | None = None,
+        truth: Model | None = None,
+    ) -> None:
+        self.survey, self.quick, self.seed, self.threads = (
+            survey,
+            quick,
+            chosen_seed(seed),
+            thread_count(threads),
+        )
+        self._truth, self._observer = truth, Observer(survey)
+        self._nature = self._observer if truth is None else Observer(survey.with_model(truth))
+        self._info = describe_run(survey, Settings.checked(), self.seed)
+        self._systems: dict[Grid, Systems] = {}
+        self._kept: dict[Any, Any] = {}
+        self._interruption = Interruption()
+
+    def without_errors(self) -> Lab:
+        exact = {"stellar_errors": False, "noise": "none"}
+        survey = self.survey.with_model(self.survey.model.replace(**exact))
+        truth = self._truth and self._truth.replace(**exact)
+        return Lab(survey, quick=self.quick, seed=self.seed, threads=self.threads, truth=truth)
+
+    def observe(self, grid: Grid, rates: ArrayLike, rng: np.random.Generator) -> Survey:
+        """A catalogue from the star-by-star simulator, through the same selection as a real one."""
+        if grid not in self._systems:
+            self._systems[grid] = Systems(self._nature, grid)
+        planets = self._systems[grid].simulate(np.broadcast_to(rates, grid.size).astype(float), rng)
+        table = observed_table(self.survey, planets)
+        # A depth or period measured at or under zero is in no bin, and no pipeline would list it.
+        return self.survey.with_planets(table[(table["depth"] > 0) & (table["period"] > 0)])
+
+    def fit(self, observed: Survey, rng: np.random.Generator, **options: Any) -> Rates:
+        settings = Settings.checked(**options)
+        problem = _RepeatedProblem.of(observed, self._observer, settings, int(rng.integers(2**62)))
+        problem = replace(problem, kept=self._kept, interruption=self._interruption)
+        done = [estimate(problem, task) for task in settings.tasks()]
+        return assemble(observed, problem, done, self._info | {"settings": settings.to_json()}, {})
+
+    def each(
+        self, name: str, trial: Callable[[Any, np.random.Generator], T], cases: Iterable[Any]
+    ) -> list[T]:
+        """`trial` for every case, on the threads, each with a random stream of its own."""
+        tasks, results = list(enumerate(cases)), {}
+
+        def run(_: None, task: tuple[int, Any]) -> T:
+            return trial(task[1], generator(self.seed, zlib.crc32(name.encode()), task[0]))
+
+        with (
+            ThreadPoolExecutor(self.threads) as pool,
+            Workers(pool, run, None) as workers,
+            progress_bar(name, len(tasks)) as bar,
+        ):
+            try:
+                for position, result in workers.finished(tasks):
+                    results[position] = result
+                    bar.update()
+            except BaseException:
+                self._interruption.set()
+                raise
+        return [results[position] for position in range(len(tasks))]
+
+
+def widths(table: pd.DataFrame) -> Floats:
+    return (table["upper"] - table["lower"]).to_numpy() / 2
+
+
+def width_allowance(n_eff: float) -> float:
+    """A 68% interval from n samples has a fractional error of at most 1.3 / sqrt(n), that of an exponential.
+
+    ABC's tolerance adds up to 1%.
+    """
+    return 0.01 + SIGMAS * 1.3 / float(np.sqrt(n_eff))

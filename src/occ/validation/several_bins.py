@@ -1,0 +1,78 @@
+"""Experiments on radius bins that are fitted together."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+
+from occ.estimators.prior import Prior
+from occ.grid import Grid
+from occ.validation.lab import SIGMAS, Experiment, Lab, widths
+
+_MOST_OFFSET_SIGMAS, _MOST_WIDTH_ERROR = 0.25, 0.2
+
+
+def _root_mean_square(values: np.ndarray) -> float:
+    return float(np.sqrt(np.mean(np.square(values))))
+
+
+def _dimensions(lab: Lab) -> list[dict[str, Any]]:
+    rate, samples = 0.015, 400 if lab.quick else 1000
+
+    def trial(bins: int, rng: np.random.Generator) -> list[dict[str, Any]]:
+        grid = Grid(periods=(40, 80), radii=np.round(1.5 * 1.1 ** np.arange(bins + 1), 3).tolist())
+        # The paper's sampler would spend its generations on narrowing the default prior.
+        shared = {"grid": grid, "joint": True, "prior": Prior("uniform", (0, 10 * rate))}
+        observed, rows = lab.observe(grid, rate, rng), []
+        exact = lab.fit(observed, rng, **shared, method="likelihood", samples=2000).table()
+        for sampler in ("paper", "default"):
+            table = lab.fit(observed, rng, **shared, sampler=sampler, samples=samples)._table
+            offset = _root_mean_square((table["mean"] - exact["mean"]) / widths(exact))
+            ratios = widths(table) / widths(exact)
+            close = offset <= _MOST_OFFSET_SIGMAS and _root_mean_square(ratios - 1) <= _MOST_WIDTH_ERROR
+            rows.append(
+                {"bins": bins, "sampler": sampler, "true_rate": rate, "observed": table["observed"].sum()}
+                | table.iloc[0][["simulations", "n_eff", "stopped_by"]].to_dict()
+                | {"offset_sigmas": offset, "width_ratio": float(np.median(ratios))}
+                | {"passed": close if sampler == "default" else None}
+            )
+        return rows
+
+    return [row for rows in lab.each("dimensions", trial, (32, 16, 8, 4, 2, 1))[::-1] for row in rows]
+
+
+def _correlations(lab: Lab) -> list[dict[str, Any]]:
+    grid = Grid(periods=(10, 20), radii=(1.25, 1.5, 1.75, 2, 2.5, 3))
+    kepler_like = (0.036, 0.02, 0.018, 0.04, 0.029)
+
+    def trial(samples: int, rng: np.random.Generator) -> list[dict[str, Any]]:
+        observed = lab.observe(grid, kepler_like, rng)
+        rates = lab.fit(observed, rng, grid=grid, joint=True, method=["abc", "likelihood"], samples=samples)
+        abc, exact = (np.diagonal(rates.correlations(method=method), 1) for method in rates.methods)
+        # The standard error of a correlation r from n samples is (1 - r²) / sqrt(n).
+        errors = (1 - exact**2) * np.sqrt(
+            sum(1 / rates.table(method)["n_eff"].min() for method in rates.methods)
+        )
+        return [
+            dict(zip(("radius_min", "radius_shared", "radius_max"), grid.radii[pair : pair + 3], strict=True))
+            | {"correlation": abc[pair], "exact_correlation": exact[pair], "error": errors[pair]}
+            | {"passed": abs(abc[pair] - exact[pair]) <= SIGMAS * errors[pair]}
+            for pair in range(len(abc))
+        ]
+
+    return lab.each("correlations", trial, [2000 if lab.quick else 10_000])[0]
+
+
+DIMENSIONS = Experiment(
+    "dimensions",
+    f"For 1 to 32 bins at once, the default sampler is within {_MOST_OFFSET_SIGMAS}σ of the exact posterior in "
+    f"the mean and {_MOST_WIDTH_ERROR:.0%} in width, as root mean squares over the bins. The paper's is only reported.",
+    _dimensions,
+)
+CORRELATIONS = Experiment(
+    "correlations",
+    f"Joint ABC's correlation for each pair of neighbouring bins is within {SIGMAS} standard errors of the "
+    "exact posterior's.",
+    _correlations,
+)
