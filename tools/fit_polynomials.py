@@ -21,7 +21,7 @@ def report(name: str, relative_error: Floats, *polynomials: Floats) -> None:
 def fit_polynomial(name: str, function: Function, degree: int, low: float, high: float) -> None:
     fit = Chebyshev.interpolate(function, degree, domain=[low, high]).convert(kind=Polynomial)
     x = np.linspace(low, high, 10_002)[1:-1]
-    report(name, fit(x) / function(x) - 1, fit.coef)
+    report(name, fit(x) / function(x) - 1, fit.coef.astype(float))
 
 
 def fit_ratio(name: str, function: Function, degree: int, high: float) -> None:

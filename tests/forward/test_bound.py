@@ -56,7 +56,7 @@ def test_the_limit_on_the_depth_variance():
     rng = np.random.default_rng(11)
     period, k, exposure = np.exp(rng.uniform([0, -9, -9], [8, 0.5, 5], (100_000, 3))).T
     variance, limit = np.transpose(
-        [kernels.depth_variances(1, *row) for row in zip(period, k, k * 0 + 1, exposure, strict=True)]
+        [kernels.depth_variances(1, *row) for row in zip(period, k, 0 * k, exposure, strict=True)]
     )
     assert (variance > 0).all()
     assert 0.999 < (variance / limit).max() < 1.0001

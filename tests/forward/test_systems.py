@@ -55,7 +55,7 @@ def test_true_stars_are_lopsided_normals_shared_by_their_planets(make_survey):
     assert abs(((ratio == 1) & (lower > 0.2)).sum() - expected) < 4 * np.sqrt(expected)
 
 
-@pytest.mark.parametrize(("rate", "cap"), [(0.05, None), (3, None), (8, 10), (400, 2)])
+@pytest.mark.parametrize(("rate", "cap"), [(0.05, None), (3, None), (8, 10), (400, 2), (0.7, 1)])
 def test_number_of_planets_on_a_star(make_survey, rate, cap):
     stars = 20_001
     planets = simulate(make_survey(stars=stars, neighbours=False, max_planets=cap), [rate])

@@ -10,8 +10,8 @@ from occ._core.elementary cimport (
     sqrtf,
 )
 from occ._core.physics cimport (
-    at_least_three, eccentricity_at, limb_darkening, ln_orbit_scaling, not_exactly_three, price_rogers,
-    scattered_period, transit_chance, transit_duration, true_over_catalogue,
+    at_least_three, chord_squared, eccentricity_at, limb_darkening, ln_orbit_scaling, not_exactly_three,
+    price_rogers, scattered_period, transit_chance, transit_duration, true_over_catalogue,
 )
 
 cdef enum:
@@ -175,10 +175,8 @@ cdef inline void place_orbits(const Physics* physics, Block* block, bint radius_
 cdef inline void assume_transits(Block* block) noexcept nogil:
     """Draw b uniformly among the orientations that transit."""
     cdef int i
-    cdef float b
     for i in range(LANES):
-        b = block.draw[U_IMPACT][i] / larger(block.p_transit[i], f32(1))
-        block.chord_squared[i] = larger(f32(1) - b * b, f32(1e-7))
+        block.chord_squared[i] = chord_squared(block.draw[U_IMPACT][i] / larger(block.p_transit[i], f32(1)))
         block.p_transit[i] = smaller(block.p_transit[i], f32(1))
 
 

@@ -8,7 +8,7 @@ from occ._core.block cimport (
 )
 from occ._core.elementary cimport between, exponential, f32, fabsf, larger, ln, normal_tail, smaller, sqrtf
 from occ._core.physics cimport (
-    at_least_three, eccentricity_at, limb_darkening, ln_orbit_scaling, transit_chance, transit_duration,
+    at_least_three, chord_squared, eccentricity_at, limb_darkening, ln_orbit_scaling, transit_chance, transit_duration,
 )
 
 # The extremes over a group of stars, in the order of occ.forward.star_tree. Minima are stored negated.
@@ -99,7 +99,7 @@ cdef inline void limit_orbits(const Search* search, Boxes* boxes) noexcept nogil
         )
         boxes.p_transit[i] = transit_chance(r_over_a, e, e) * margin()
         b = boxes.side[U_IMPACT].least[i] / larger(boxes.p_transit[i], f32(1))
-        boxes.chord_squared.most[i] = f32(1) - b * b
+        boxes.chord_squared.most[i] = chord_squared(b)
         # The duration grows as the cube root of the period.
         stretch = exponential(ln_short + (ln_long - ln_short) * f32(1.0 / 3))
         boxes.duration.most[i] = transit_duration(stretch, r_over_a, boxes.chord_squared.most[i], e, -e)
@@ -108,7 +108,7 @@ cdef inline void limit_orbits(const Search* search, Boxes* boxes) noexcept nogil
         r_over_a = -boxes.group[MIN_R_OVER_A][i] * boxes.star_radius.least[i] * exponential(
             ln_orbit_scaling(ln_short, boxes.star_mass.most[i])
         )
-        boxes.chord_squared.least[i] = larger(f32(1) - b * b, f32(1e-7))
+        boxes.chord_squared.least[i] = chord_squared(b)
         boxes.duration.least[i] = transit_duration(exponential(ln_short), r_over_a, boxes.chord_squared.least[i], e, e)
 
 

@@ -13,6 +13,8 @@ cdef enum:
     PARTS = 2 * CUTS
     BOXES_A_BLOCK = LANES // PARTS
     SLOTS_A_BOX = 16
+    FEWEST_BOXES = 128
+    MOST_BOXES = 8192  # more would fall out of the cache
 
 cdef struct Box:
     int32_t node
@@ -157,14 +159,17 @@ cdef inline void divide(const Search* search, Box* first, Box* second) noexcept 
         first[0], second[0] = second[0], first[0]
 
 
-cdef int refine(const Search* search, Boxes* lanes, Box* boxes, int32_t* fresh, int capacity) noexcept nogil:
-    """Cut the first box into at most `capacity`, and return how many that makes."""
+cdef int refine(
+    const Search* search, Boxes* lanes, Box* boxes, int32_t* fresh, double mass_a_box
+) noexcept nogil:
+    """Cut the first box until the parts' mean mass is `mass_a_box`, and return how many that makes."""
     cdef double mass[LANES]
-    cdef double threshold
+    cdef double threshold, total
     cdef int count = 1, changed = 1, _pass, i
     set_lanes(search, lanes, 0, LANES, boxes)
     weigh_lanes(search, lanes, mass)
-    boxes.mass, fresh[0] = mass[0], 0
+    total = boxes.mass = mass[0]
+    fresh[0] = 0
     for _pass in range(1000):
         plan_cuts(search, lanes, boxes, fresh, changed)
         threshold, changed = 0, 0
@@ -174,6 +179,7 @@ cdef int refine(const Search* search, Boxes* lanes, Box* boxes, int32_t* fresh, 
             break
         for i in range(count):
             if boxes[i].gain >= threshold:
+                total -= boxes[i].mass - boxes[i].part_mass[0] - boxes[i].part_mass[1]
                 divide(search, boxes + i, boxes + count)
                 fresh[changed] = i
                 changed += 1
@@ -181,7 +187,7 @@ cdef int refine(const Search* search, Boxes* lanes, Box* boxes, int32_t* fresh, 
                     fresh[changed] = count
                     changed += 1
                     count += 1
-                if count == capacity:
+                if count == MOST_BOXES or (count >= FEWEST_BOXES and total < count * mass_a_box):
                     return count
     return count
 
@@ -231,14 +237,12 @@ cdef class Envelope:
     def __init__(
         self, Scene scene, *, const float[:, ::1] extremes, const int32_t[:, ::1] links,
         const float[:, ::1] ceiling, ln_periods, ln_radii, bint radius_is_apparent, ln_counted,
-        int boxes,
+        double mass_a_box,
     ):
-        if not 2 <= boxes <= 2**16:
-            raise ValueError("an envelope has from 2 to 65,536 boxes")
-        cdef char[::1] box_memory = np.zeros(boxes * sizeof(Box), dtype=np.int8)
-        cdef char[::1] table_memory = np.zeros(boxes * BOX_COLUMNS * 4 + CACHE_LINE, dtype=np.int8)
-        cdef uint16_t[::1] slots = np.zeros(boxes * (SLOTS_A_BOX + 1) + 1, dtype=np.uint16)
-        cdef int32_t[::1] fresh = np.zeros(boxes, dtype=np.int32)
+        cdef char[::1] box_memory = np.empty(MOST_BOXES * sizeof(Box), dtype=np.int8)
+        cdef char[::1] table_memory = np.empty(MOST_BOXES * BOX_COLUMNS * 4 + CACHE_LINE, dtype=np.int8)
+        cdef uint16_t[::1] slots = np.empty(MOST_BOXES * (SLOTS_A_BOX + 1) + 1, dtype=np.uint16)
+        cdef int32_t[::1] fresh = np.empty(MOST_BOXES, dtype=np.int32)
         cdef Box* box = <Box*>&box_memory[0]
         cdef float* table = <float*>aligned(&table_memory[0])
         cdef Boxes memory[2]
@@ -249,13 +253,14 @@ cdef class Envelope:
             &scene.physics, &extremes[0, 0], &links[0, 0], extremes.shape[1], &ceiling[0, 0], radius_is_apparent,
             ln_counted[0], ln_counted[1],
         )
+        box.node = slots[0] = 0
         for side in range(SIDES):
-            box.high[side] = 1
+            box.low[side], box.high[side] = 0, 1
         box.low[LN_PERIOD], box.high[LN_PERIOD] = ln_periods
         box.low[LN_RADIUS], box.high[LN_RADIUS] = ln_radii
 
         with nogil:
-            count = refine(&search, lanes, box, &fresh[0], boxes)
+            count = refine(&search, lanes, box, &fresh[0], mass_a_box)
             fill_table(&search, lanes, box, count, table)
             for i in range(count):
                 slot_mass += box[i].mass / (count * SLOTS_A_BOX)

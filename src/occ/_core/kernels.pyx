@@ -8,7 +8,7 @@ from occ._core.block cimport *
 from occ._core.bound cimport *
 from occ._core.elementary cimport *
 from occ._core.generator cimport Words, threefry
-from occ._core.physics cimport Variances, eccentricity_at, price_rogers
+from occ._core.physics cimport Variances, chord_squared, price_rogers
 
 import numpy as np
 

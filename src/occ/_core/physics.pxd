@@ -25,10 +25,13 @@ cdef inline float transit_chance(float r_over_a, float e, float e_sin_omega) noe
     return r_over_a * (f32(1) + e_sin_omega) / (f32(1) - e * e)
 
 
+cdef inline float chord_squared(float b) noexcept nogil:
+    return larger(f32(1) - b * b, f32(1e-7))
+
+
 cdef inline float transit_duration(
     float period, float r_over_a, float chord_squared, float e, float e_sin_omega
 ) noexcept nogil:
-    """chord_squared is 1 - b²."""
     return period * r_over_a * f32(0.318309886) * sqrtf(chord_squared * (f32(1) - e * e)) / (f32(1) + e_sin_omega)
 
 

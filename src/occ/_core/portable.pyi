@@ -43,7 +43,7 @@ class Envelope:
         ln_radii: Sequence[float],
         radius_is_apparent: bool,
         ln_counted: Sequence[float],
-        boxes: int,
+        mass_a_box: float,
     ) -> None: ...
 
 def count(
@@ -60,18 +60,22 @@ def count(
     most: int,
     threads: int,
 ) -> None: ...
-def deal(hosts: _Words, thresholds: _Words, *, stars: int, key: _Words, part: int) -> int: ...
+def deal(
+    hosts: _Words, thresholds: _Words, *, stars: int, mean_gap: float, key: _Words, part: int
+) -> int: ...
 def observe(
     scene: Scene,
     hosts: _Words,
     cumulative: NDArray[np.float64],
     rectangles: _Floats,
+    out: _Floats,
     *,
+    first_column: int,
     key: _Words,
     part: int,
     probabilistic: bool,
     threads: int,
-) -> _Floats: ...
+) -> None: ...
 def integrate(
     scene: Scene,
     limits: _Floats,
@@ -98,7 +102,7 @@ def list_nodes(
 def random_words(key: _Words, counter: Sequence[int]) -> tuple[int, int, int, int]: ...
 def elementary(x: _Floats) -> _Floats: ...
 def depth_variances(
-    duration: float, period: float, k: float, chord_squared: float, exposure: float
+    duration: float, period: float, k: float, impact: float, exposure: float
 ) -> tuple[float, float]: ...
 def try_envelope(
     scene: Scene,

@@ -16,11 +16,11 @@ def elementary(const float[::1] x):
     return result
 
 
-def depth_variances(float duration, float period, float k, float chord_squared, float exposure):
+def depth_variances(float duration, float period, float k, float impact, float exposure):
     """The variance of the depth, and the limit that the envelope puts on it."""
     return (
-        price_rogers(duration, period, k, chord_squared, exposure).depth,
-        depth_variance_limit(duration, duration, duration / period, k / chord_squared, exposure),
+        price_rogers(duration, period, k, chord_squared(impact), exposure).depth,
+        depth_variance_limit(duration, duration, duration / period, k / chord_squared(impact), exposure),
     )
 
 

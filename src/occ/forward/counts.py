@@ -17,7 +17,7 @@ from occ.forward.sums import squared_edges
 
 _TRIALS_A_CALL = 2**21  # keeps each call short, so that Ctrl-C is heard
 _MOST_TRIALS = 2 * 10**9  # of one catalogue: the counts are 32-bit integers
-_PLANETS_A_BOX = 128  # past this, a finer envelope costs more than it saves
+_TRIALS_A_BOX = 400  # with fewer, a box costs more to make than it saves
 
 
 class Counts:
@@ -27,7 +27,8 @@ class Counts:
         self.row = row
         observer = row.observer
         self.edges_squared = squared_edges(row.radii)
-        boxes = np.broadcast_to(np.clip(np.asarray(planets) / _PLANETS_A_BOX, 256, 8192), row.size)
+        areas = np.log(row.periods[1] / row.periods[0]) * np.array([s.bin_ln_width for s in row.sources])
+        summed_rates = np.maximum(planets, 1) / np.maximum(row.response(precision=1).matrix.sum(axis=0), 1)
         self.envelopes = [
             kernels.Envelope(
                 observer.scene,
@@ -38,11 +39,10 @@ class Counts:
                 ln_radii=np.log(source.radii).tolist(),
                 radius_is_apparent=source.radius_is_apparent,
                 ln_counted=np.log([row.radii[0], row.radii[-1]]).tolist(),
-                boxes=int(size),
+                mass_a_box=_TRIALS_A_BOX / density,
             )
-            for source, size in zip(row.sources, boxes, strict=True)
+            for source, density in zip(row.sources, summed_rates / areas, strict=True)
         ]
-        areas = np.log(row.periods[1] / row.periods[0]) * np.array([s.bin_ln_width for s in row.sources])
         self.trials_per_unit_rate = np.array([envelope.mass for envelope in self.envelopes]) / areas
 
     def simulate(

@@ -2,9 +2,10 @@
 
 from __future__ import annotations
 
+import math
+
 import numpy as np
 from numpy.typing import NDArray
-from scipy.special import gammaln, pdtr, xlogy
 
 
 def capped_share(total_rate: NDArray[np.float64], cap: int | None) -> NDArray[np.float64]:
@@ -19,11 +20,12 @@ def capped_share(total_rate: NDArray[np.float64], cap: int | None) -> NDArray[np
     return share
 
 
-def number_distribution(total_rate: float, cap: int | None) -> NDArray[np.float64]:
-    """The cumulative probabilities of 0, 1, 2, ... planets on a star, without the final 1."""
-    if cap is None:
-        return np.asarray(pdtr(np.arange(int(total_rate + 7 * np.sqrt(total_rate) + 12)), total_rate), float)
-    planets = np.arange(cap + 1)
-    ln_mass = xlogy(planets, total_rate) - gammaln(planets + 1)
-    cumulative = np.cumsum(np.exp(ln_mass - ln_mass.max()))
-    return cumulative[:-1] / cumulative[-1]
+def number_distribution(total_rate: float, cap: int | None) -> tuple[float, NDArray[np.float64]]:
+    """-ln of the chance that a star has no planets and, if it has some, the chances of at most 1, 2, ...
+
+    The final 1 is left out. `total_rate` must be positive.
+    """
+    most = int(total_rate + 7 * math.sqrt(total_rate) + 12)
+    ln_mass = np.log(total_rate / np.arange(1.0, min(most, cap or most) + 1)).cumsum()  # over that of none
+    ln_cumulative = np.logaddexp.accumulate(ln_mass)
+    return float(np.logaddexp(0, ln_cumulative[-1])), np.exp(ln_cumulative[:-1] - ln_cumulative[-1])

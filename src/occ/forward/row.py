@@ -40,6 +40,7 @@ class Row:
     def __init__(self, observer: Observer, periods: Range, radii: Sequence[float]) -> None:
         self.observer, self.periods, self.radii = observer, periods, tuple(radii)
         self.size = len(self.radii) - 1
+        self._replicates: dict[int, list[NDArray[np.float64]]] = {}  # by their number of nodes
         ln_widths = np.diff(np.log(self.radii))
         if self.size == 1 and observer.model.neighbours:
             reach = apparent_reach(observer, periods, (self.radii[0], self.radii[1]))
@@ -59,10 +60,10 @@ class Row:
         """Average probabilistic catalogues until each bin's fractional error is under `precision`."""
         limits = core_limits(self.periods, [source.radii for source in self.sources])
         scale = np.array([source.planets_per_unit_rate() for source in self.sources])
-        replicates: list[NDArray[np.float64]] = []
         # Many small catalogues suit a rough answer, but the error of few large ones falls faster.
         finest = np.min(precision)
         nodes = 2**11 if finest >= 0.02 else 2**13 if finest >= 0.004 else 2**15
+        replicates = self._replicates.setdefault(nodes, [])
         for wanted in (8, 16, 32, 64, 128, 256):
             while len(replicates) < wanted:
                 checkpoint()
@@ -76,8 +77,8 @@ class Row:
                     **lattice(self.observer, nodes, len(replicates)),
                 )
                 replicates.append(sums[:, 1:-1].T * scale)
-            totals = np.sum(replicates, axis=2)
+            totals = np.sum(replicates[:wanted], axis=2)
             error = totals.std(axis=0, ddof=1) / np.sqrt(wanted) / np.maximum(totals.mean(axis=0), 1e-300)
             if (error <= precision).all():
                 break
-        return Response(np.mean(replicates, axis=0), error)
+        return Response(np.mean(replicates[:wanted], axis=0), error)

@@ -18,6 +18,7 @@ from occ.grid import Grid
 from occ.limits import MAX_SIMULATED_PLANETS
 
 # In the order of systems.pxi. Times are in days, and the star's radius and mass are over the catalogue's.
+# From p_detect on, the values of a planet that does not transit are zero.
 ROWS = (
     "period", "radius", "eccentricity", "omega_degrees", "cos_inclination", "impact", "epoch",
     "star_radius", "star_mass", "p_transit", "p_detect", "detected", "duration", "mes",
@@ -60,47 +61,51 @@ class Systems:
         observer = self.observer
         cap = observer.model.max_planets
         # The density that continues is the one that the cap leaves.
-        neighbour_rates = rates[self._continued] * self._beyond_share * capped_share(rates.sum()[None], cap)
-        expected = observer.star_count * (min(rates.sum(), cap or np.inf) + neighbour_rates.sum())
+        share = capped_share(rates.sum(keepdims=True), cap)
+        neighbour_rates = rates[self._continued] * self._beyond_share * share
+        total, neighbours_total = float(rates.sum()), float(neighbour_rates.sum())
+        expected = observer.star_count * (total * share[0] + neighbours_total)
         if expected > MAX_SIMULATED_PLANETS:
             raise OccError(
                 f"These rates make about {expected:,.0f} planets; the limit is {MAX_SIMULATED_PLANETS:,}. "
                 "Rates are planets per star, not per cent: lower them, or use fewer stars."
             )
         key = core_key(rng)
-        hosts, values = [], []
-        parts = [(rates, self._bins, cap), (neighbour_rates, self._beyond, None)]
-        for part, (part_rates, rectangles, part_cap) in enumerate(parts):
-            total = float(part_rates.sum())
-            if part and total == 0:
-                continue
-            hosts.append(self._deal(total, part_cap, key, part))
-            values.append(
+        hosts = [self._deal(total, cap, key, 0), self._deal(neighbours_total, None, key, 1)]
+        table = np.zeros((len(ROWS), len(hosts[0]) + len(hosts[1])), dtype=np.float32)
+        for part, (part_rates, rectangles) in enumerate(
+            [(rates, self._bins), (neighbour_rates, self._beyond)]
+        ):
+            if len(hosts[part]):
+                cumulative = part_rates.cumsum(dtype=float)
                 kernels.observe(
                     observer.scene,
-                    hosts[-1],
-                    np.cumsum(part_rates) / (total or 1),
+                    hosts[part],
+                    cumulative / cumulative[-1],
                     rectangles,
+                    table,
+                    first_column=part * len(hosts[0]),
                     key=key,
                     part=part,
                     probabilistic=probabilistic,
                     threads=openmp_threads(threads),
                 )
-            )
-        table = np.hstack(values) if len(values) > 1 else values[0]
         return Planets(
-            observer.rows[np.concatenate(hosts)], len(hosts[0]), dict(zip(ROWS, table, strict=True))
+            observer.rows.take(np.concatenate(hosts)), len(hosts[0]), dict(zip(ROWS, table, strict=True))
         )
 
     def _deal(
         self, total_rate: float, cap: int | None, key: NDArray[np.uint32], part: int
     ) -> NDArray[np.uint32]:
         """Each star, as many times as it has planets."""
+        if total_rate < 1e-30:
+            return np.zeros(0, dtype=np.uint32)
         stars = self.observer.star_count
-        thresholds = np.minimum(number_distribution(total_rate, cap) * 2**32, 2**32 - 1).astype(np.uint32)
+        ln_none, cumulative = number_distribution(total_rate, cap)
+        thresholds = (cumulative * (2**32 - 1)).astype(np.uint32)
         room = int(1.1 * stars * min(total_rate, cap or np.inf)) + 200
         while True:
             hosts = np.empty(room, dtype=np.uint32)
-            room = kernels.deal(hosts, thresholds, stars=stars, key=key, part=part)
+            room = kernels.deal(hosts, thresholds, stars=stars, mean_gap=1 / ln_none, key=key, part=part)
             if room <= len(hosts):
                 return hosts[:room]
