@@ -1,8 +1,13 @@
 import os
+import shlex
 from pathlib import Path
 
+import pandas as pd
 import pytest
+from click.testing import CliRunner
 
+import occ
+from occ.cli import cli
 from occ.survey import Survey
 
 
@@ -32,3 +37,46 @@ def away_from_the_archive(monkeypatch, tmp_path):
     # An address that fails before any connection, for every test that starts no server.
     monkeypatch.setenv("OCC_ARCHIVE_URL", "no-archive-in-this-test")
     monkeypatch.setenv("OCC_CACHE_DIR", str(tmp_path / "cache"))
+
+
+@pytest.fixture(scope="session")
+def small_grid():
+    """Full, sparse, empty and prior-dominated bins."""
+    return occ.Grid(periods=(20, 80, 160), radii=(0.5, 0.75, 1.5, 3))
+
+
+@pytest.fixture(scope="session")
+def small_run(dr25, small_grid):
+    return occ.fit(dr25, grid=small_grid, method="all", samples=300, seed=1)
+
+
+@pytest.fixture(scope="session")
+def small_joint_run(dr25, small_grid):
+    return occ.fit(dr25, grid=small_grid, method=["abc", "likelihood"], joint=True, samples=200, seed=1)
+
+
+@pytest.fixture(scope="session")
+def with_count(dr25):
+    """The bundled stars, with so many candidates at one period and radius."""
+
+    def make(count, period, radius, survey=dr25):
+        hosts = survey.stars.iloc[:count]
+        ratios = radius * 6.3781e6 / 6.957e8 / hosts.radius
+        return survey.with_planets(
+            pd.DataFrame({"star_id": hosts.star_id, "period": period, "radius_ratio": ratios})
+        )
+
+    return make
+
+
+@pytest.fixture
+def occ_command(tmp_path, monkeypatch):
+    """Runs the command line in an empty folder, and checks its exit code."""
+    monkeypatch.chdir(tmp_path)
+
+    def run(line, code=0):
+        result = CliRunner().invoke(cli, shlex.split(line), catch_exceptions=False)
+        assert result.exit_code == code, result.output
+        return result
+
+    return run

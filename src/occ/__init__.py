@@ -20,8 +20,8 @@ if TYPE_CHECKING:
     from occ.survey import Survey
 
 __all__ = [
-    "Catalogue", "Efficiency", "Grid", "Model", "OccError", "Prior", "Rates", "Survey", "Total", "__version__",
-    "abc", "figures", "fit", "load", "simulate",
+    "Catalogue", "Efficiency", "Grid", "Model", "OccError", "Prior", "Rates", "Survey", "Total",
+    "__version__", "abc", "figures", "fit", "load", "simulate",
 ]  # fmt: skip
 
 # Each name is imported on first use, so that `import occ` and `occ --help` are quick.

@@ -53,6 +53,6 @@ def resample(weights: Floats, size: int, rng: np.random.Generator) -> NDArray[np
     return rng.permutation(np.minimum(rows, len(weights) - 1))
 
 
-def transform(values: Floats, matrix: Floats) -> Floats:
+def transform(values: Floats, matrix: ArrayLike) -> Floats:
     """`matrix` applied to each row."""
-    return np.einsum("jk,ik->ij", matrix, values)
+    return np.einsum("jk,ik->ij", np.asarray(matrix, dtype=float), values)

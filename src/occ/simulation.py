@@ -45,7 +45,10 @@ class Catalogue:
             write_text(record, json.dumps(self.info, indent=1, ensure_ascii=False) + "\n")
 
     def __repr__(self) -> str:
-        return f"<Catalogue: {len(self.physical):,} planets, {len(self.observed):,} observed, seed {self.info['seed']}>"
+        return (
+            f"<Catalogue: {len(self.physical):,} planets, {len(self.observed):,} observed, "
+            f"seed {self.info['seed']}>"
+        )
 
 
 def simulate(

@@ -117,4 +117,7 @@ class Posterior:
             f"{mean:.4g} ± {std:.2g}" for mean, std in zip(self.mean(), self.std(), strict=True)
         )
         ending = f"stopped {'' if self.complete else 'short '}by {self.stopped_by}"
-        return f"<Posterior {values}: {self.n_eff:,.0f} effective samples, tolerance {self.tolerance:.3g}, {ending}>"
+        return (
+            f"<Posterior {values}: {self.n_eff:,.0f} effective samples, "
+            f"tolerance {self.tolerance:.3g}, {ending}>"
+        )

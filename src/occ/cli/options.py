@@ -58,17 +58,38 @@ def together(*options: Callable[[Any], Any]) -> Callable[[Any], Any]:
 
 
 star_options = together(
-    click.option("--survey", type=choice("dr25", "dr25-full", "q1q16"), help="The bundled dr25 (default), or the archive's tables."),
+    click.option(
+        "--survey",
+        type=choice("dr25", "dr25-full", "q1q16"),
+        help="The bundled dr25 (default), or the archive's tables.",
+    ),
     click.option("--stars", metavar="FILE", help="Your own star table."),
-    click.option("--model", type=choice("dr25", "q1q16", "hsu2018"), help="The forward model. Default: that of the release which the tables name."),
-    click.option("--efficiency", metavar="NAME|FILE", help="dr25, dr25-unvetted, q1q16, hsu2018, normal, fressin, or a table of mes and efficiency."),
-    click.option("--exposure", type=click.FloatRange(0.01, 720), metavar="MINUTES", help="The exposure time. Default: Kepler's."),
-    click.option("--teff", type=Numbers(2), metavar="A,B", help="Keep stars between these temperatures, in K."),
+    click.option(
+        "--model",
+        type=choice("dr25", "q1q16", "hsu2018"),
+        help="The forward model. Default: that of the release which the tables name.",
+    ),
+    click.option(
+        "--efficiency",
+        metavar="NAME|FILE",
+        help="dr25, dr25-unvetted, q1q16, hsu2018, normal, fressin, or a table of mes and efficiency.",
+    ),
+    click.option(
+        "--exposure",
+        type=click.FloatRange(0.01, 720),
+        metavar="MINUTES",
+        help="The exposure time. Default: Kepler's.",
+    ),
+    click.option(
+        "--teff", type=Numbers(2), metavar="A,B", help="Keep stars between these temperatures, in K."
+    ),
     click.option("--logg", type=float, metavar="MIN", help="Keep stars above this log g."),
-    click.option("--column", multiple=True, metavar="OURS=THEIRS", help="Name a column of your tables. Repeatable."),
+    click.option(
+        "--column", multiple=True, metavar="OURS=THEIRS", help="Name a column of your tables. Repeatable."
+    ),
     click.option("--radius-error", type=float, metavar="FRACTION", help="For stars with no radius error."),
     click.option("--mass-error", type=float, metavar="FRACTION", help="For stars with no mass error."),
-)  # fmt: skip
+)
 grid_options = together(
     click.option("--periods", type=Numbers(), metavar="E,E,...", help="Period bin edges, in days."),
     click.option("--radii", type=Numbers(), metavar="E,E,...", help="Radius bin edges, in Earth radii."),

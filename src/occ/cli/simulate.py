@@ -64,7 +64,8 @@ def command(
     found = f"{observed['weight'].sum():,.1f} expected" if running["probabilistic"] else f"{len(observed):,}"
     click.echo(f"{len(survey.stars):,} stars ({survey.inputs['stars']['source']}), model {survey.model}")
     click.echo(
-        f"{len(physical):,} planets, {physical['neighbour'].sum():,} of them flat neighbours; {found} detections"
+        f"{len(physical):,} planets, {physical['neighbour'].sum():,} of them flat neighbours; "
+        f"{found} detections"
     )
     click.echo(
         f"Seed {catalogue.info['seed']}. Saved {folder / 'physical.csv'} and {folder / 'observed.csv'}."

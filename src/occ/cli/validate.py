@@ -70,9 +70,8 @@ def command(
                 }
             )
             write_csv(folder / "summary.csv", pd.DataFrame(rows))
-            click.echo(
-                f"{'pass' if passed else 'FAIL'}  {stem}\n{click.wrap_text(experiment.rule, 100, ' ' * 6, ' ' * 6)}"
-            )
+            click.echo(f"{'pass' if passed else 'FAIL'}  {stem}")
+            click.echo(click.wrap_text(experiment.rule, 100, " " * 6, " " * 6))
         click.echo(f"Saved in {folder}.")
     if not all(row["passed"] for row in rows):
         raise click.exceptions.Exit(1)

@@ -68,7 +68,10 @@ def _disagreements(abc: pd.DataFrame, exact: pd.DataFrame) -> Iterator[str]:
     )
     apart = abc[abc["complete"] & (sigmas > 0.3 + 5 / np.sqrt(abc["n_eff"]))]
     if len(apart):
-        yield f"ABC differs from the exact likelihood by more than its noise in {list_bins(apart)}. Quote the likelihood."
+        yield (
+            f"ABC differs from the exact likelihood by more than its noise in {list_bins(apart)}. "
+            "Quote the likelihood."
+        )
 
 
 def _stopped_short(method: str, short: pd.DataFrame, settings: Settings) -> str:

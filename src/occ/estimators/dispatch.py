@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Generator, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack
 from typing import Any
@@ -22,7 +22,8 @@ def estimate(problem: Problem, task: Task) -> Estimate:
     problem.interruption.check()
     if problem.versions != exact_versions():
         raise OccError(
-            f"A worker has {exact_versions()}, but the fit needs {problem.versions}. Install the same on both."
+            f"A worker has {exact_versions()}, but the fit needs {problem.versions}. "
+            "Install the same on both."
         )
     sampler = problem.settings.sampler
     papers_schedule = sampler is not None and sampler.max_tries is not None
@@ -45,7 +46,7 @@ def cost(problem: Problem, task: Task) -> int:
 
 def estimates(
     problem: Problem, tasks: Sequence[Task], workers: int, executor: Any = None
-) -> Iterator[tuple[Task, Estimate]]:
+) -> Generator[tuple[Task, Estimate], None, None]:
     """Each task's estimate as it finishes. The longest start first, so that none is left running alone."""
     tasks = sorted(tasks, key=lambda task: -cost(problem, task))
     with ExitStack() as stack:

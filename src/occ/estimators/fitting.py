@@ -117,10 +117,10 @@ def describe_run(survey: Survey, settings: Settings, seed: int) -> dict[str, Any
 
 def _checksum(survey: Survey) -> str:
     """Of the numbers in use, which may have been edited since they were read."""
-    digest = hashlib.sha256(np.ascontiguousarray(survey.cdpp_ppm))
+    digest = hashlib.sha256(np.ascontiguousarray(survey.cdpp_ppm).data)
     for table in (survey.stars.drop(columns="star_id"), survey.candidates[["host", "period", "radius"]]):
         for _, column in table.items():
-            digest.update(np.ascontiguousarray(column.to_numpy(float)))
+            digest.update(np.ascontiguousarray(column.to_numpy(float)).data)
     return digest.hexdigest()
 
 

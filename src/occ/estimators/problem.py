@@ -69,7 +69,8 @@ class Settings:
         samples = whole_number("samples", samples, 10, MAX_SAMPLES)
         if samples * grid.size > MAX_TOTAL_SAMPLES:
             raise OccError(
-                f"{samples:,} samples in each of {grid.size:,} bins exceed the limit of {MAX_TOTAL_SAMPLES:,} "
+                f"{samples:,} samples in each of {grid.size:,} bins exceed the limit of "
+                f"{MAX_TOTAL_SAMPLES:,} "
                 "in all. Lower --samples, or use fewer bins."
             )
         return Settings(

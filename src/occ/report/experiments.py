@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import os
 from collections.abc import Callable
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -44,7 +45,7 @@ def validation(table: pd.DataFrame | str | os.PathLike[str], *, ax: Axes | None 
 def _bias(ax: Axes, table: pd.DataFrame) -> str:
     for number, (method, rows) in enumerate(table.groupby("method", sort=False)):
         places = np.arange(len(rows)) + 0.15 * (number - 1.5)
-        style = {"color": METHOD_COLOURS[method], "label": METHOD_NAMES[method], "capsize": 2}
+        style: dict[str, Any] = {"color": METHOD_COLOURS[method], "label": METHOD_NAMES[method], "capsize": 2}
         ax.errorbar(places, 100 * rows["bias"], 100 * rows["bias_error"], fmt=MARKERS[number], **style)
     edges = rows[EDGE_COLUMNS].to_numpy()
     ax.set_xticks(range(len(edges)), [box_title(row[:2], row[2:]).replace(", ", "\n") for row in edges])

@@ -40,7 +40,7 @@ def map_inches(shape: tuple[int, int]) -> Size:
 
 
 def rate_map(rates: Rates, *, method: str | None = None, ax: Axes | None = None) -> Axes:
-    """Each bin's rate in per cent, coloured by density. Upper limits are grey, prior-dominated bins hatched."""
+    """Each bin's rate in per cent, coloured by density. Empty bins are grey, prior-dominated ones hatched."""
     rows, grid = rates._rows(method), rates.grid
     ax = axes(ax, map_inches(grid.shape))
     density = rows["density"].where(rows["observed"] > 0).to_numpy()
@@ -50,7 +50,8 @@ def rate_map(rates: Rates, *, method: str | None = None, ax: Axes | None = None)
     joint = ", joint" if rates._draws[rates._method(method)].together > 1 else ""
     ax.set_title(
         f"Planets per 100 stars ({METHOD_NAMES[rates._method(method)]}{joint})\n"
-        f"grey: no candidates;  *, hatched: prior-dominated{'' if rows['complete'].all() else ';  !: stopped short'}",
+        "grey: no candidates;  *, hatched: "
+        f"prior-dominated{'' if rows['complete'].all() else ';  !: stopped short'}",
         fontsize="medium",
     )
     _grid_axes(ax, grid)

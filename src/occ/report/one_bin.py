@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from typing import Any
+
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator
@@ -40,7 +42,11 @@ def posterior(
     low = max(min(row["mean"] - 2 * (row["upper"] - row["lower"]) for row in known.values()), 0)
     high = max(row["mean"] + 2.3 * (row["upper"] - row["lower"]) for row in known.values())
     for method, row in known.items():
-        style = {"color": METHOD_COLOURS[method], "linestyle": _LINES[method], "label": METHOD_NAMES[method]}
+        style: dict[str, Any] = {
+            "color": METHOD_COLOURS[method],
+            "linestyle": _LINES[method],
+            "label": METHOD_NAMES[method],
+        }
         if method == "idem":
             x, sigma = np.linspace(low, high, 200), row["upper"] - row["mean"]
             ax.plot(

@@ -72,7 +72,10 @@ def _figures(rates: Rates) -> Iterator[_Figure]:
     )
     yield _Figure("posterior", "The posterior of the bin with the most candidates.", one_bin.posterior)
     if first != "idem":
-        caption = "Counts simulated from the posterior. With a rate for each count, this checks the sampler and the prior, not the model."
+        caption = (
+            "Counts simulated from the posterior. With a rate for each count, "
+            "this checks the sampler and the prior, not the model."
+        )
         yield _Figure("predictive-check", caption, curves.predictive_check)
     if first == "abc":
         yield _Figure(

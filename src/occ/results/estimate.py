@@ -26,7 +26,13 @@ _GENERATION_COLUMNS = [
     "generation", "tolerance", "median_distance", "simulations", "acceptance", "n_eff", "mean", "width",
 ]  # fmt: skip
 HISTORY_COLUMNS = [*EDGE_COLUMNS, *_GENERATION_COLUMNS]
-_CLOSED_FORM = {"n_eff": np.nan, "complete": True, "stopped_by": "", "tolerance": np.nan, "simulations": 0}
+_CLOSED_FORM: dict[str, Any] = {
+    "n_eff": np.nan,
+    "complete": True,
+    "stopped_by": "",
+    "tolerance": np.nan,
+    "simulations": 0,
+}
 
 
 @dataclass(frozen=True)

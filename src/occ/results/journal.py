@@ -69,7 +69,8 @@ class Journal:
                     ("an unfinished", "--resume to continue it or ") if self._unfinished else ("a", "")
                 )
                 raise OccError(
-                    f"{self.folder} already holds {state} run. Choose another --out, or add {verb}--overwrite "
+                    f"{self.folder} already holds {state} run. Choose another --out, "
+                    f"or add {verb}--overwrite "
                     "to replace it."
                 )
             return

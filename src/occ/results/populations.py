@@ -50,7 +50,8 @@ def _from_numbers(rates: Any, grid: Grid | None) -> tuple[Grid, Floats]:
         raise OccError(f"The rates are {rates!r}. Give numbers, a table, a Rates or a run folder.") from None
     if values.size != grid.size or (values.ndim > 1 and values.shape != grid.shape):
         raise OccError(
-            f"The grid has {grid.shape[0]} × {grid.shape[1]} bins, but the rates have shape {values.shape or (1,)}. "
+            f"The grid has {grid.shape[0]} × {grid.shape[1]} bins, "
+            f"but the rates have shape {values.shape or (1,)}. "
             "Give one rate for each bin, with radius running fastest."
         )
     if not (np.isfinite(values) & (values >= 0)).all():

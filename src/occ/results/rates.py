@@ -74,7 +74,7 @@ class Rates:
         return pd.DataFrame({"rate": samples[:, column], "weight": weights})
 
     def resample(self, size: int = 1000, *, method: str | None = None, seed: int = 0) -> Floats:
-        """Equally weighted draws of every rate, by draw, period bin and radius bin. Joint draws stay joint."""
+        """Equally weighted draws of every rate, by draw, period bin and radius bin. Joint ones stay joint."""
         draws = self._sampled(method)
         size = whole_number("size", size, 1, MAX_TOTAL_SAMPLES // self.grid.size)
         blocks = []

@@ -145,7 +145,8 @@ def _warnings(
         warnings.append(f"The sampler stopped short in {list_bins(used[~used['complete']])} of this box.")
     if used["mean"].isna().any():
         warnings.append(
-            f"idem has no estimate in {list_bins(used[used['mean'].isna()])}. An empty bin counts as zero, so "
+            f"idem has no estimate in {list_bins(used[used['mean'].isna()])}. "
+            "An empty bin counts as zero, so "
             "the total is too low. Use another method."
         )
     if beyond:

@@ -43,7 +43,7 @@ def _row(case: str, ranks: Floats, *, shift_sigmas: float | None) -> dict[str, A
 
 
 def _ranks_of_bins(lab: Lab, case: str, grid: Grid, highest_rate: float, surveys: int) -> dict[str, Any]:
-    """Rates drawn from the prior must fall at uniform quantiles of their posteriors. This follows the middle bin."""
+    """The middle bin's rate, drawn from the prior, must fall at a uniform quantile of its posterior."""
     prior, middle = Prior("uniform", (0, highest_rate)), grid.size // 2
 
     def trial(_: int, rng: np.random.Generator) -> float:
@@ -97,8 +97,10 @@ def _calibration(lab: Lab) -> list[dict[str, Any]]:
 
 CALIBRATION = Experiment(
     "calibration",
-    f"For rates drawn from the prior, the ranks are uniform and the 68% and 95% intervals cover as they say, at "
-    f"{SIGMAS}σ. Totals at fixed, Kepler-like rates cover too, allowing a shift of {_WARNING_SIGMAS}σ; those that "
+    "For rates drawn from the prior, "
+    "the ranks are uniform and the 68% and 95% intervals cover as they say, at "
+    f"{SIGMAS}σ. Totals at fixed, Kepler-like rates cover too, "
+    f"allowing a shift of {_WARNING_SIGMAS}σ; those that "
     "mostly carry a warning are only reported.",
     _calibration,
 )

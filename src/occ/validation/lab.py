@@ -66,7 +66,7 @@ class _RepeatedProblem(Problem):
 
 
 class Lab:
-    """`truth` is the model that makes the catalogues. If it is not the survey's, the experiments should fail."""
+    """`truth` makes the catalogues. If it is not the survey's model, the experiments should fail."""
 
     def __init__(
         self,

@@ -66,8 +66,10 @@ def _correlations(lab: Lab) -> list[dict[str, Any]]:
 
 DIMENSIONS = Experiment(
     "dimensions",
-    f"For 1 to 32 bins at once, the default sampler is within {_MOST_OFFSET_SIGMAS}σ of the exact posterior in "
-    f"the mean and {_MOST_WIDTH_ERROR:.0%} in width, as root mean squares over the bins. The paper's is only reported.",
+    "For 1 to 32 bins at once, "
+    f"the default sampler is within {_MOST_OFFSET_SIGMAS}σ of the exact posterior in "
+    f"the mean and {_MOST_WIDTH_ERROR:.0%} in width, as root mean squares over the bins. "
+    "The paper's is only reported.",
     _dimensions,
 )
 CORRELATIONS = Experiment(

@@ -46,6 +46,7 @@ def _read(content: Content, label: str, wanted: Wanted) -> Table:
         table = ipac.read(text, label, wanted)
     else:
         table = delimited.read(text.lines(), label, wanted)
+    check_row_count(len(table.frame), label)
     table.warnings += text.warnings(table.frame)
     return table
 

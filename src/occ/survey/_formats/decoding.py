@@ -29,7 +29,7 @@ class Text:
         self._legacy = False
         self.unfinished = False  # whether the last line has no line end
         self.head = content.head.decode(self._encoding, errors="replace").lstrip("\ufeff")
-        if "\0" in self.head[:1000]:
+        if "\0" in self.head[:100]:
             raise OccError(
                 f"The file {label} is not a table that occ can read. Save it as CSV, TSV, IPAC, VOTable, "
                 "FITS, ECSV, Parquet or Excel."

@@ -17,6 +17,10 @@ from occ.survey._values import GAPS
 _SEARCHED_LINES = 40  # for the header, not counting comments and empty lines
 _CELLS_AT_ONCE = 1_000_000
 _GAP_SPELLINGS = sorted({spelling for gap in GAPS for spelling in (gap, gap.upper(), gap.title())} | {"NaN"})
+# Before 3.1, pandas may miss the last bit of a number unless asked not to.
+_EXACT_FLOATS = (
+    {"float_precision": "round_trip"} if tuple(map(int, pd.__version__.split(".")[:2])) < (3, 1) else {}
+)
 _THOUSANDS = re.compile(r"[-+]?[1-9]\d{0,2},\d{3}")
 
 
@@ -44,8 +48,7 @@ def _read(lines: Iterator[str], label: str, wanted: Wanted) -> Table:
     header = layout.header
     kinds = {position: kind for position, name in enumerate(header) if (kind := wanted(name))}
     table = Table(label, pd.DataFrame(), header)
-    if len(kinds) < min(2, len(header)):  # the missing columns are the thing to report
-        table.frame = pd.DataFrame(columns=[header[position] for position in kinds])
+    if not kinds:  # the missing columns are the thing to report
         return table
 
     rows = _whole_rows(chain(first_lines[layout.position + 1 :], lines), layout, table)
@@ -71,6 +74,7 @@ def _read(lines: Iterator[str], label: str, wanted: Wanted) -> Table:
                 na_values=_GAP_SPELLINGS,
                 skipinitialspace=True,
                 low_memory=False,
+                **_EXACT_FLOATS,
             )
         )
         batch = list(islice(rows, batch_rows))

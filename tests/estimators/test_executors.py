@@ -1,0 +1,111 @@
+"""Fits on other processes, and on a Dask cluster on loopback."""
+
+import os
+import signal
+from concurrent.futures import Executor, Future, ProcessPoolExecutor
+from multiprocessing import get_context
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import pytest
+from scipy import stats
+from simulators import Counted, doubled, noisy
+
+import occ
+from occ import _parallel
+from occ.results.journal import Journal
+
+
+def same(found, expected):
+    pd.testing.assert_frame_equal(found.table(), expected.table(), check_exact=True)
+    pd.testing.assert_frame_equal(found.history(), expected.history(), check_exact=True)
+
+
+@pytest.fixture(scope="module")
+def client():
+    distributed = pytest.importorskip("distributed")
+    options = {
+        "host": "127.0.0.1",
+        "dashboard_address": None,
+        "scheduler_kwargs": {"dashboard_address": "127.0.0.1:0"},
+    }
+    with (
+        distributed.LocalCluster(n_workers=2, threads_per_worker=1, **options) as cluster,
+        distributed.Client(cluster, set_as_default=False) as client,
+    ):
+        yield client
+
+
+@pytest.mark.filterwarnings("ignore:.*fork.*:DeprecationWarning")
+@pytest.mark.parametrize("start", ["spawn", "fork"])
+def test_process_pool_even_after_an_openmp_fit(dr25, small_grid, small_run, start):
+    occ.fit(dr25, grid=occ.Grid(periods=(10, 20), radii=(2, 3)), samples=50, threads=2)
+    with ProcessPoolExecutor(2, get_context(start)) as pool:
+        same(
+            occ.fit(dr25, grid=small_grid, method="all", samples=300, seed=1, executor=pool, threads=2),
+            small_run,
+        )
+
+
+def test_shared_data_reaches_each_process_once(tmp_path):
+    with (
+        ProcessPoolExecutor(2, get_context("spawn")) as pool,
+        _parallel.Workers(pool, doubled, Counted(tmp_path / "log")) as workers,
+    ):
+        assert workers.map(range(40)) == list(range(0, 80, 2))
+    arrivals = (tmp_path / "log").read_text().split()
+    assert len(arrivals) == len(set(arrivals))
+
+
+def test_workers_that_cannot_see_the_callers_files(tmp_path):
+    class Remote(Executor):
+        def submit(self, function, source, task):
+            future = Future()
+            future.set_result(function(source + "-elsewhere" if isinstance(source, str) else source, task))
+            return future
+
+    with _parallel.Workers(Remote(), doubled, Counted(tmp_path / "log")) as workers:
+        assert workers.map(range(20)) == list(range(0, 40, 2))
+    assert len((tmp_path / "log").read_text().split()) == 1
+
+
+def test_dask(client, dr25, small_grid, small_joint_run, tmp_path):
+    options = {"grid": small_grid, "method": ["abc", "likelihood"], "joint": True, "samples": 200, "seed": 1}
+    same(occ.fit(dr25, executor=client.get_executor(), **options), small_joint_run)
+    local, remote = (
+        occ.abc.sample(
+            noisy, 0, stats.norm(), batched=True, tolerance=0.5, samples=50, seed=1, executor=executor
+        )
+        for executor in (None, client)
+    )
+    np.testing.assert_array_equal(remote.samples, local.samples)
+    with _parallel.Workers(client, doubled, Counted(tmp_path / "log")) as workers:
+        workers.map(range(40))
+    arrivals = (tmp_path / "log").read_text().split()
+    assert len(arrivals) == len(set(arrivals))
+
+
+def test_dask_worker_killed_mid_run(client, small_run, occ_command, monkeypatch):
+    pids, save, killed = client.run(os.getpid), Journal.save, []
+
+    def kill_a_worker_with_the_survey(journal, estimate):
+        if not killed:
+            holders = [workers for key, workers in client.who_has().items() if key.startswith("loads")]
+            killed.append(pids[holders[0][0]])
+            os.kill(killed[0], signal.SIGKILL)
+        save(journal, estimate)
+
+    monkeypatch.setattr(Journal, "save", kill_a_worker_with_the_survey)
+    occ_command(
+        "fit --periods 20,80,160 --radii 0.5,0.75,1.5,3 --method all --samples 300 --seed 1 --out run "
+        f"--scheduler {client.scheduler.address}"
+    )
+    assert killed and not Path("run/partial").exists()
+    same(occ.load("run"), small_run)
+
+
+def test_a_worker_with_other_versions_is_refused(dr25, small_grid, monkeypatch):
+    monkeypatch.setattr("occ.estimators.dispatch.exact_versions", lambda: {"occ": "0.0"})
+    with pytest.raises(occ.OccError, match="Install the same"):
+        occ.fit(dr25, grid=small_grid)

@@ -1,0 +1,110 @@
+"""Radius bins fitted together."""
+
+import numpy as np
+import pandas as pd
+import pytest
+from exact import LEVELS, SIGMAS
+from scipy import stats
+
+import occ
+from occ.estimators.gibbs import effective_sizes, sample_rates
+
+BOTH = ["abc", "likelihood"]
+
+
+def agreement(rates):
+    """ABC's offset from the likelihood in σ, and its width over the likelihood's."""
+    abc, exact = (rates.table(method) for method in BOTH)
+    width = exact.upper - exact.lower
+    return 2 * (abc["mean"] - exact["mean"]) / width, (abc.upper - abc.lower) / width
+
+
+@pytest.mark.parametrize("cap", [None, 2])
+@pytest.mark.parametrize(
+    ("prior", "ln_prior"),
+    [
+        (occ.Prior("uniform", (0.001, 3)), lambda f: 0 * f),
+        (occ.Prior("log-uniform", (0.001, 3)), lambda f: -np.log(f)),
+        (occ.Prior(stats.lognorm(0.7, scale=0.2), (0.001, 3)), stats.lognorm(0.7, scale=0.2).logpdf),
+    ],
+)
+def test_gibbs_against_a_sum_over_two_rates(prior, ln_prior, cap):
+    counts, response = np.array([9, 2]), np.array([[10.0, 5.0], [2.0, 8.0]])
+    samples, sizes, mixed = sample_rates(
+        counts, response, prior, cap, 2000, np.random.default_rng(1), lambda: None
+    )
+    assert mixed and sizes.min() >= 2000
+
+    edges = np.geomspace(0.001, 3, 601)
+    axis = np.sqrt(edges[1:] * edges[:-1])
+    rates = np.stack(np.meshgrid(axis, axis, indexing="ij"), axis=-1)
+    total = rates.sum(axis=-1, keepdims=True)
+    means = (rates if cap is None else rates * (1 + total) / (1 + total + total**2 / 2)) @ response.T
+    mass = np.exp((counts * np.log(means) - means + ln_prior(rates) + np.log(rates)).sum(axis=-1))
+    for column in range(2):
+        cumulative = np.r_[0, np.cumsum(mass.sum(axis=1 - column))] / mass.sum()
+        below = (samples[:, [column]] <= np.interp(LEVELS, cumulative, edges)).mean(axis=0)
+        assert np.abs((below - LEVELS) / np.sqrt(LEVELS * (1 - LEVELS) / sizes[column])).max() < SIGMAS
+
+
+def test_effective_size_of_a_known_autoregression():
+    rng, draws = np.random.default_rng(2), np.zeros((600, 400, 1))
+    for step in range(1, 600):
+        draws[step] = 0.8 * draws[step - 1] + rng.standard_normal((400, 1))
+    assert effective_sizes(draws[100:])[0] == pytest.approx(500 * 400 / 9, rel=SIGMAS * np.sqrt(2 / 400))
+
+
+def test_abc_agrees_with_the_likelihood_on_the_bundled_survey(dr25):
+    rates = occ.fit(dr25, grid=occ.Grid(periods=(40, 80, 160)), method=BOTH, joint=True, seed=1)
+    (offsets, ratios), full = agreement(rates), rates.table("abc").observed >= 10
+    assert rates.warnings == () and rates.table().n_eff.min() >= 1000
+    assert offsets[full].abs().max() < 0.25 and (ratios[full] - 1).abs().max() < 0.2
+    assert offsets.abs().max() < 0.5 and rates.resample().min() >= 0
+    neighbours = np.diagonal(rates.correlations(50), 1)
+    assert -0.6 < neighbours.min() < -0.2
+
+
+def test_a_valley_that_separate_fits_blur(standin):
+    stars = standin.stars.drop(columns=["radius_err_upper", "radius_err_lower"])
+    stars = stars.assign(**{f"cdpp_{standin.cdpp_hours[0]:g}": standin.cdpp_ppm[:, 0]})
+    survey = occ.Survey.read_stars(stars, model="q1q16", radius_error=0.08)
+    grid = occ.Grid(periods=(10, 20), radii=(1, 1.3, 1.7, 2.2, 3, 4))
+    catalogue = occ.simulate(survey, [0.07, 0.08, 0.01, 0.09, 0.03], grid=grid, seed=1)
+    observed = survey.with_planets(catalogue.observed)
+
+    blurred = occ.fit(observed, grid=grid, method="likelihood").table().iloc[2]
+    assert blurred["mean"] == pytest.approx(0.027, abs=3 * (blurred.upper - blurred.lower) / 2)
+    rates = occ.fit(observed, grid=grid, method=BOTH, joint=True, seed=1)
+    sharp = rates.table("abc").iloc[2]
+    sigma = (sharp.upper - sharp.lower) / 2
+    assert sigma == pytest.approx(0.0035, rel=0.2) and sharp["mean"] == pytest.approx(0.01, abs=3 * sigma)
+    offsets, ratios = agreement(rates)
+    assert offsets.abs().max() < 0.25 and (ratios - 1).abs().max() < 0.2
+
+
+def test_narrow_bins_are_warned_of(dr25):
+    grid = occ.Grid(periods=(160, 320), radii=(2, 2.1, 2.2, 2.3))
+    assert "too narrow" in occ.fit(dr25, grid=grid, method="likelihood", joint=True, seed=1).warnings[0]
+
+
+def test_counts_that_the_prior_excludes_are_not_extrapolated_to(dr25):
+    grid = occ.Grid(periods=(10, 20), radii=(2, 3, 4))
+    rates = occ.fit(dr25, grid=grid, joint=True, prior=occ.Prior("uniform", (0, 0.02)), samples=50, seed=1)
+    assert not rates.diagnostics().complete.any() and "stopped short" in rates.warnings[0]
+
+
+def test_doubtful_priors_and_disagreements_are_warned_of(dr25, monkeypatch):
+    from occ.estimators import likelihood
+
+    options = {"grid": occ.Grid(periods=(80, 160), radii=(2, 3, 4)), "joint": True, "samples": 200, "seed": 1}
+    assert "can be off" in occ.fit(dr25, prior="log-uniform", **options).warnings[0]
+    monkeypatch.setattr(likelihood, "sample_rates", lambda counts, *rest: sample_rates(2 * counts, *rest))
+    assert "differs from the exact" in occ.fit(dr25, method=BOTH, **options).warnings[0]
+
+
+def test_the_papers_sampler_fits_rows_too(dr25):
+    grid = occ.Grid(periods=(160, 320), radii=(1.5, 2, 3))
+    rates = occ.fit(dr25, grid=grid, method=BOTH, joint=True, sampler="paper", seed=1)
+    assert len(rates.samples(200, 2)) == 40
+    assert agreement(rates)[0].abs().max() < SIGMAS / np.sqrt(rates.table("abc").n_eff[0])
+    assert isinstance(rates.correlations(), pd.DataFrame)

@@ -1,0 +1,82 @@
+"""The report, in a real browser, and the displays of a notebook."""
+
+import shutil
+from pathlib import Path
+
+import pytest
+
+import occ
+from occ.report.headlines import headline_totals
+from occ.report.page import write_report
+
+MARKUP = "<img src=x onerror=document.title=1>&amp;{{7*7}}"
+
+
+@pytest.fixture(scope="module")
+def report(dr25, small_grid, tmp_path_factory):
+    folder = tmp_path_factory.mktemp("report")
+    planets = folder / f"{MARKUP}.csv"
+    dr25.candidates[["star_id", "period", "radius_ratio"]].to_csv(planets, index=False)
+    run = folder / f"run {MARKUP}"
+    occ.fit(
+        occ.Survey.read(planets=planets),
+        grid=small_grid,
+        method="all",
+        joint=True,
+        samples=50,
+        seed=1,
+        out=run,
+    )
+    planets.unlink()
+    return write_report(run, "svg")
+
+
+def test_figures_are_written_too(report):
+    assert len(list(report.parent.glob("figures/*.svg"))) == 11
+
+
+@pytest.mark.parametrize("width", [1280, 375])
+def test_in_chromium(report, width, tmp_path):
+    api = pytest.importorskip("playwright.sync_api")
+    chromium = next(filter(None, map(shutil.which, ("chromium", "chromium-browser", "google-chrome"))), None)
+    if chromium is None:
+        pytest.skip("Chromium is not installed")
+    alone = Path(shutil.copy(report, tmp_path))
+    with api.sync_playwright() as playwright:
+        page = playwright.chromium.launch(executable_path=chromium).new_page(
+            viewport={"width": width, "height": 800}
+        )
+        requests = []
+        page.on("request", lambda request: requests.append(request.url))
+        page.goto(alone.as_uri())
+        assert [url for url in requests if not url.startswith("data:")] == [alone.as_uri()]
+        assert page.evaluate("[...document.images].map(image => image.naturalWidth > 500)") == [True] * 11
+        assert page.evaluate("document.documentElement.scrollWidth") <= width
+        assert page.locator(".card").first.bounding_box()["y"] < 400
+        assert MARKUP in page.title() and page.inner_text("body").count(MARKUP) == 3
+        headings = ["Rates", "Figures", "Selection", "Model", "Sampler", "Reproduce and cite"]
+        assert page.locator("h2").all_inner_texts() == headings
+
+
+def test_headlines_are_totals_that_the_data_constrain(dr25, with_count, small_grid):
+    totals = headline_totals(occ.fit(dr25, method="bayes"))
+    assert len(totals) >= 2 and all(
+        total.from_prior <= total.sigma / 2 and total.observed > 20 for total in totals
+    )
+    assert headline_totals(occ.fit(with_count(0, 30, 2), grid=small_grid, method="bayes")) == []
+
+
+def test_in_a_notebook(tmp_path):
+    nbclient, nbformat = pytest.importorskip("nbclient"), pytest.importorskip("nbformat")
+    cells = [
+        "import occ\nsurvey = occ.Survey.dr25()\nsurvey",
+        "rates = occ.fit(survey, grid=occ.Grid(periods=(10, 20), radii=(2, 3)), samples=10)\nrates",
+        "rates.plot();",
+    ]
+    notebook = nbformat.v4.new_notebook(cells=[nbformat.v4.new_code_cell(cell) for cell in cells])
+    nbclient.execute(notebook, cwd=tmp_path, timeout=120)
+    survey, rates, plot = (
+        {kind for out in cell.outputs for kind in out.get("data", ())} for cell in notebook.cells
+    )
+    assert "text/html" in survey and "image/png" in plot
+    assert {"text/html", "application/vnd.jupyter.widget-view+json"} <= rates

@@ -1,0 +1,40 @@
+"""The cheaper experiments pass, and a wrong detection model fails."""
+
+import os
+
+import numpy as np
+import pandas as pd
+import pytest
+
+from occ import validation
+from occ.validation import Lab, calibration
+
+
+def test_command_writes_tables_and_figures(occ_command):
+    assert (
+        occ_command("validate --quick --only 2 --only 3 --only 5 --seed 1 --out checks").stdout.count(
+            "pass  "
+        )
+        == 3
+    )
+    assert {"2-tolerance.csv", "3-period.png", "5-correlations.csv"} <= set(os.listdir("checks"))
+    assert pd.read_csv("checks/summary.csv").passed.all()
+    assert "already exists" in occ_command("validate --quick --only 2 --out checks", 1).output
+
+
+def test_a_wrong_detection_model_fails(occ_command, dr25, monkeypatch):
+    truth = dr25.model.replace(efficiency="fressin")
+    monkeypatch.setattr(validation, "Lab", lambda survey, **options: Lab(survey, truth=truth, **options))
+    assert "FAIL  1-bias" in occ_command("validate --quick --only 1 --seed 1 --out checks", 1).stdout
+    table = pd.read_csv("checks/1-bias.csv").query("method == 'abc'")
+    assert (table.bias < 0).all() and not table.passed.iloc[0]
+
+
+@pytest.mark.parametrize(
+    ("shift", "scale", "passed"), [(0, 1, True), (0.5, 1, False), (0, 1.6, False), (0, 0.6, False)]
+)
+def test_the_calibration_rule_catches_bias_and_wrong_widths(shift, scale, passed):
+    from scipy.special import ndtr
+
+    ranks = ndtr(shift + scale * np.random.default_rng(1).standard_normal(200))
+    assert calibration._row("case", ranks, shift_sigmas=0)["passed"] == passed
