@@ -72,6 +72,14 @@ def test_a_run_its_folder_and_its_table_are_one_population(small_run, tmp_path, 
     assert "the prior's, not the survey's" in caplog.text
 
 
+def test_declared_units_are_honoured(tmp_path):
+    (tmp_path / "r.csv").write_text(
+        "period_min [h];period_max [h];radius_min;radius_max;Rate (%)\n24;48;1;1,5;5\n"
+    )
+    grid, rates = as_population(tmp_path / "r.csv", None, None)
+    assert (grid, rates.tolist()) == (occ.Grid(periods=(1, 2), radii=(1, 1.5)), [0.05])
+
+
 def test_rows_need_not_form_a_grid():
     table = pd.DataFrame([[10, 40, 1, 2, 0.2], [10, 20, 2, 4, 0.3]], columns=[*EDGES, "rate"])
     grid, rates = as_population(table, None, None)

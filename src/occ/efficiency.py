@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 import os
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
@@ -65,7 +66,7 @@ class Efficiency:
         """`from_table`, for a file with the columns mes and efficiency."""
         from occ.survey import read_columns
 
-        table = read_columns(path, ["mes", "efficiency"])
+        table = read_columns(path, ["mes", "efficiency"], units={"efficiency": "fraction"})
         try:
             return replace(Efficiency.from_table(table["mes"], table["efficiency"]), _source=os.fspath(path))
         except OccError as error:
@@ -121,21 +122,25 @@ def _custom(values: NDArray[np.float64]) -> Efficiency:
     return Efficiency("custom", (0,), (tuple(values.tolist()),))
 
 
+def _gamma_cdf(shape: float, scale: float, offset: float = 0.0) -> NDArray[np.float64]:
+    """At the nodes, by Gauss's rule between them: importing scipy.special would add a tenth to a whole fit."""
+    x = np.maximum(MES_NODES - offset, 0) / scale
+    halves = np.diff(x) / 2
+    points = np.maximum(x[:-1] + halves * (1 + np.sqrt(0.6) * np.array([[-1], [0], [1]])), 1e-30)
+    left, middle, right = np.exp(np.maximum((shape - 1) * np.log(points) - points - math.lgamma(shape), -700))
+    return np.minimum(np.r_[0, np.cumsum(halves * (5 * left + 8 * middle + 5 * right) / 9)], 1) * (x > 0)
+
+
 @cache
 def _named(name: str) -> Efficiency:
-    from scipy.special import gammainc, ndtr
-
-    def gamma_cdf(shape: float, scale: float, offset: float = 0.0) -> NDArray[np.float64]:
-        return gammainc(shape, np.maximum(MES_NODES - offset, 0) / scale)
-
     if name == "dr25":
-        rows = [plateau * gamma_cdf(shape, scale) for _, shape, scale, plateau in _DR25_ROWS]
+        rows = [plateau * _gamma_cdf(shape, scale) for _, shape, scale, plateau in _DR25_ROWS]
         return Efficiency(name, tuple(row[0] for row in _DR25_ROWS), tuple(tuple(r.tolist()) for r in rows))
     curve = {
-        "dr25-unvetted": 0.940 * gamma_cdf(30.87, 0.271),
-        "q1q16": gamma_cdf(4.65, 0.98, offset=4.1),
-        "hsu2018": gamma_cdf(4.65, 0.98, offset=7.1),
-        "normal": ndtr(MES_NODES - 7.1),
+        "dr25-unvetted": 0.940 * _gamma_cdf(30.87, 0.271),
+        "q1q16": _gamma_cdf(4.65, 0.98, offset=4.1),
+        "hsu2018": _gamma_cdf(4.65, 0.98, offset=7.1),
+        "normal": np.array([math.erfc((7.1 - mes) / math.sqrt(2)) / 2 for mes in MES_NODES]),
         "fressin": np.clip((MES_NODES - 6) / 10, 0, 1),
     }[name]
     return Efficiency(name, (0,), (tuple(curve.tolist()),))

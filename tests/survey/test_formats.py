@@ -212,6 +212,7 @@ REFUSED = {
     "no header comes before": lambda f: edit_lines(csv(f), sorted),
     "lost digits": lambda f: with_ids(f, "{:.2E}"),
     "could each be the period": lambda f: csv(f.assign(period=f.koi_period * 2)),
+    "row 2 has '#REF!' for koi_period": lambda f: csv(f.iloc[:, [3, 0, 4]]).replace("12.25", "#REF!"),
     "JSON": lambda f: f.to_json(),
     "Git LFS": lambda f: "version https://git-lfs.github.com/spec/v1\noid sha256:00\n",
 }

@@ -6,7 +6,6 @@ from collections.abc import Sequence
 from typing import Any, Protocol
 
 import numpy as np
-from scipy.special import chdtr, chdtri
 
 from occ import _weighted
 from occ._weighted import Floats
@@ -85,8 +84,12 @@ class GaussianMixture:
     def __init__(self, centres: Floats, weights: Floats, factor: Floats, *, truncate: bool = False) -> None:
         self._centres, self._weights, self._factor = centres, weights / weights.sum(), factor
         self._size = centres.shape[1]
-        self._reach = 2 * np.sqrt(self._size) if truncate else np.inf
-        self._kept = float(chdtr(self._size, self._reach)) if truncate else 1.0
+        self._reach, self._kept = np.inf, 1.0
+        if truncate:
+            from scipy.special import chdtr
+
+            self._reach = 2 * np.sqrt(self._size)
+            self._kept = float(chdtr(self._size, self._reach))
         self._whiten = np.linalg.inv(factor)
         self._whitened = _weighted.transform(centres - centres[0], self._whiten)
         self._ln_scale = (
@@ -96,6 +99,8 @@ class GaussianMixture:
     def draw(self, size: int, rng: np.random.Generator) -> Floats:
         steps = rng.standard_normal((size, self._size))
         if self._reach < np.inf:
+            from scipy.special import chdtri
+
             # By the quantile of the radius: rejection would keep almost nothing of many parameters.
             lengths = np.minimum(
                 chdtri(self._size, 1 - self._kept * rng.random(size)), self._reach * 0.999999

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import numpy as np
-from scipy.special import gammaincinv
 
 from occ._weighted import Floats
 from occ.estimators.problem import Problem, Task
@@ -22,6 +21,8 @@ def _searched(problem: Problem, task: Task) -> Floats:
 
 def fit_by_gamma(problem: Problem, task: Task) -> Estimate:
     """Appendix B: a Poisson count among the stars searched, with an exponential prior of mean 1."""
+    from scipy.special import gammaincinv
+
     counts, searched = problem.counts[task.bins], _searched(problem, task)
     shape, rate = 1.0 + counts, 1.0 + searched
     quantiles = gammaincinv(shape, np.array(LEVELS)[:, None]) / rate

@@ -20,6 +20,9 @@ from occ.results.totals import bin_shares
 from occ.survey import read_columns
 
 logger = logging.getLogger(__name__)
+_UNITS = dict(
+    zip([*EDGE_COLUMNS, "rate", "mean"], ["day"] * 2 + ["earthRad"] * 2 + ["fraction"] * 2, strict=True)
+)
 
 
 def as_population(rates: Any, grid: Grid | None, method: str | None) -> tuple[Grid, Floats]:
@@ -61,7 +64,7 @@ def _from_numbers(rates: Any, grid: Grid | None) -> tuple[Grid, Floats]:
 
 def _from_table(given: Any, label: str, method: str | None) -> tuple[Grid, Floats]:
     table = read_columns(
-        given, EDGE_COLUMNS, optional=["rate", "mean", "observed", "method"], text=["method"]
+        given, EDGE_COLUMNS, optional=["rate", "mean", "observed", "method"], text=["method"], units=_UNITS
     )
     column = next((name for name in ("rate", "mean") if name in table), None)
     if column is None or not len(table):

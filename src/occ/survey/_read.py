@@ -1,8 +1,9 @@
 """The one way in for tables: paths, DataFrames and astropy tables."""
 
 import hashlib
+import logging
 import os
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any, TypeAlias
 
@@ -14,6 +15,7 @@ from occ.survey import _names
 from occ.survey._columns import Columns
 from occ.survey._table import Kind, Table, Wanted, check_row_count
 
+logger = logging.getLogger(__name__)
 TableLike: TypeAlias = "str | os.PathLike[str] | pd.DataFrame | Any"
 
 
@@ -62,11 +64,17 @@ def _digest(table: Table) -> str:
 
 
 def read_columns(
-    path: TableLike, names: Sequence[str], *, optional: Sequence[str] = (), text: Sequence[str] = ()
+    path: TableLike,
+    names: Sequence[str],
+    *,
+    optional: Sequence[str] = (),
+    text: Sequence[str] = (),
+    units: Mapping[str, str] | None = None,
 ) -> pd.DataFrame:
     """Columns of any table that occ can read, as floats with NaN for gaps.
 
     Those in `optional` may be absent, and are then absent from the result. Those in `text` stay text.
+    Those in `units` are converted from any unit that they declare.
     """
     asked = list(dict.fromkeys([*names, *optional, *text]))
     kinds: dict[str, Kind] = {_names.simplify(name): "text" if name in text else "number" for name in asked}
@@ -78,5 +86,7 @@ def read_columns(
             words = columns.text(name)
             result[name] = np.where(words == "", np.nan, words)
         elif name in columns:
-            result[name] = columns.numbers(name)
+            result[name] = columns.numbers(name, (units or {}).get(name))
+    for warning in columns.table.warnings:
+        logger.warning("%s", warning)
     return pd.DataFrame(result)

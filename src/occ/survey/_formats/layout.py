@@ -10,6 +10,7 @@ from occ.survey._table import Wanted
 
 SPACES = " "
 _DELIMITERS = (",", "\t", ";", "|", SPACES)
+_SPREADSHEET_ERROR = re.compile(r'"?#(N/A|DIV/0!|VALUE!|REF!|NAME\?|NUM!|NULL!)')
 NUMBER = re.compile(r"[-+−]?(\d+[.,]?\d*|[.,]\d+)([eEdD][-+]?\d+)?")
 
 
@@ -21,7 +22,7 @@ class Layout:
 
 
 def is_comment(line: str) -> bool:
-    return line.lstrip('" \t').startswith("#") and not line.startswith("#N/A")
+    return line.lstrip('" \t').startswith("#") and not _SPREADSHEET_ERROR.match(line)
 
 
 def is_blank(line: str) -> bool:
