@@ -45,4 +45,12 @@ foreach path, flags : vector_paths
   )
 endforeach
 
-install_subdir('src/occ', install_dir: py.get_install_dir(), install_tag: 'python-runtime')
+py.install_sources(
+  core / '__init__.py', core / 'machine.pyi', core / 'portable.pyi', core / 'avx2.pyi', core / 'avx512.pyi',
+  subdir: 'occ/_core',
+)
+left_out = ['_core', '__pycache__']
+foreach package : ['abc', 'cli', 'estimators', 'forward', 'report', 'results', 'survey', 'survey/_formats', 'validation']
+  left_out += package / '__pycache__'
+endforeach
+install_subdir('src/occ', install_dir: py.get_install_dir(), exclude_directories: left_out)

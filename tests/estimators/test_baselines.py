@@ -1,5 +1,8 @@
 """Appendices A and B, and the paper's Table 1."""
 
+import runpy
+from pathlib import Path
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -47,13 +50,11 @@ def test_a_candidate_that_the_model_cannot_find(with_count):
     assert any("finds no planet like" in warning for warning in rates.warnings)
 
 
-def test_table_1(standin, reference_data):
-    rates = occ.fit(standin.with_model("hsu2018"), method=["abc", "bayes", "idem"], samples=200, seed=1)
-    paper = pd.read_csv(reference_data / "hsu2018_table1.csv")
-    paper = paper.assign(idem_plus=paper.idem_sigma, idem_minus=paper.idem_sigma)
-    for method in rates.methods:
-        both = rates.table(method).merge(paper).dropna(subset=method)
-        offsets = both["mean"] - both[method]
-        assert len(both) == 109
-        assert offsets.between(-both[f"{method}_minus"], both[f"{method}_plus"]).sum() >= 100
-        assert (both["mean"] / both[method]).median() == pytest.approx(1, abs=0.05)
+def test_table_1(standin):
+    compare = runpy.run_path(str(Path(__file__).parents[2] / "tools/compare_table1.py"))["comparison"]
+    table = compare(
+        occ.fit(standin.with_model("hsu2018"), method=["abc", "bayes", "idem"], samples=200, seed=1)
+    )
+    assert table.published.tolist() == [109] * 3 and table.within_1_sigma.min() >= 100
+    np.testing.assert_allclose(table.median_ratio, 1, atol=0.05)
+    assert compare(occ.fit(standin, method="bayes")).within_1_sigma.max() < 100  # the model matters
