@@ -8,7 +8,7 @@ import numpy as np
 
 from occ.efficiency import MES_PIVOT
 from occ.forward.runtime import kernels
-from occ.forward.star_tree import build_tree, group_codes
+from occ.forward.star_tree import build_tree, coarsened, group_codes
 from occ.forward.stars import COLUMNS, star_columns
 
 if TYPE_CHECKING:
@@ -30,7 +30,7 @@ class Observer:
         stars = stars.taken(self.rows)
         self.star_count = len(self.rows)
         self.tree = build_tree(stars, codes[self.rows])
-        self.ranking = np.argsort(-stars.ln_sensitivity, kind="stable").astype(np.uint32)
+        self.ranking = np.argsort(coarsened(-stars.ln_sensitivity), kind="stable").astype(np.uint32)
 
         row_starts, efficiency = model.efficiency._arrays()
         efficiency = np.where(efficiency < 1e-15, 0, efficiency).astype(np.float32)  # subnormals are slow

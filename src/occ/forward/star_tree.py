@@ -21,26 +21,29 @@ class StarTree:
     extremes: NDArray[np.float32]
 
 
+def coarsened(values: NDArray[np.float32]) -> NDArray[np.uint16]:
+    """The values' range in 16 bits, which NumPy sorts in linear time."""
+    return ((values - values.min()) * (65535 / max(float(np.ptp(values)), 1e-6))).astype(np.uint16)
+
+
 def group_codes(stars: StarColumns) -> NDArray[np.uint16]:
     """Each bit halves the trait that still loosens the bound most. Like stars get near codes."""
     values = stars.values
-    # Each trait is scaled by roughly its effect on ln(detections).
+    # The scales were tuned on Kepler's stars. They affect the speed alone.
     traits = [
-        2.0 * np.maximum(stars.ln_sensitivity, np.quantile(stars.ln_sensitivity, 0.002)),
+        0.7 * np.maximum(stars.ln_sensitivity, np.quantile(stars.ln_sensitivity, 0.002)),
         np.log(values["r_over_a"]),
         np.log1p(2 * values["radius_upper"]),
         0.5 * np.log(values["span"] * values["duty"]),
         np.minimum(values["radius_lower"], 0.5),
     ]
     widths = [float(np.ptp(trait)) for trait in traits]
-    cells = [
-        ((trait - trait.min()) * (65535 / max(width, 1e-6))).astype(np.uint16)
-        for trait, width in zip(traits, widths, strict=True)
-    ]
+    cells = [coarsened(trait) for trait in traits]
     codes = np.zeros(len(traits[0]), dtype=np.uint16)
     for _ in range(_LEVELS):
         widest = int(np.argmax(widths))
-        codes = (codes << 1) | (cells[widest] >> 15)
+        codes <<= 1
+        codes |= cells[widest] >> 15
         cells[widest] <<= 1
         widths[widest] /= 2
     return codes
@@ -49,26 +52,32 @@ def group_codes(stars: StarColumns) -> NDArray[np.uint16]:
 def build_tree(stars: StarColumns, codes: NDArray[np.uint16]) -> StarTree:
     """Both arguments must be sorted by code."""
     firsts = np.flatnonzero(np.r_[True, codes[1:] != codes[:-1]])
-    extremes = np.column_stack([np.maximum.reduceat(column, firsts) for column in _maximised(stars)])
     sizes = np.diff(firsts, append=len(codes))
-    none = np.full(len(firsts), -1)
-    links = np.column_stack([firsts, sizes, none, none])
+    leaves = np.column_stack([_greatest(column, firsts) for column in _maximised(stars)])
+
+    # Nodes are made from the end backwards, so that the root, which is made last, comes first.
+    made = len(firsts) - 1
+    links = np.full((made + len(firsts), 4), -1, dtype=np.int32)
+    extremes = np.empty((len(links), leaves.shape[1]), dtype=np.float32)
+    links[made:, 0], links[made:, 1], extremes[made:] = firsts, sizes, leaves
 
     # Join siblings from the leaves up. A group without a sibling stays the node that it is.
-    nodes, prefixes = np.arange(len(firsts)), codes[firsts].astype(np.intp)
+    nodes, prefixes = np.arange(made, len(links)), codes[firsts].astype(np.intp)
     for _ in range(_LEVELS):
         prefixes = prefixes >> 1
         pairs = np.flatnonzero(prefixes[1:] == prefixes[:-1])
         left, right = nodes[pairs], nodes[pairs + 1]
-        nodes[pairs] = len(links) + np.arange(len(pairs))
-        parents = np.column_stack([links[left, 0], links[left, 1] + links[right, 1], left, right])
-        links = np.vstack([links, parents])
-        extremes = np.vstack([extremes, np.maximum(extremes[left], extremes[right])])
+        parents = slice(made - len(pairs), made)
+        made = parents.start
+        nodes[pairs] = made + np.arange(len(pairs))
+        links[parents] = np.column_stack([links[left, 0], links[left, 1] + links[right, 1], left, right])
+        np.maximum(extremes.take(left, axis=0), extremes.take(right, axis=0), out=extremes[parents])
         nodes, prefixes = np.delete(nodes, pairs + 1), np.delete(prefixes, pairs + 1)
+    return StarTree(links, extremes)
 
-    # The root was made last, so reversing puts it first.
-    links[:, 2:] = np.where(links[:, 2:] < 0, -1, len(links) - 1 - links[:, 2:])
-    return StarTree(links[::-1].astype(np.int32, order="C"), extremes[::-1].astype(np.float32, order="C"))
+
+def _greatest(column: NDArray[np.float32], firsts: NDArray[np.intp]) -> NDArray[np.float32]:
+    return np.maximum.reduceat(column, firsts) if np.ptp(column) else column[: len(firsts)]
 
 
 def _maximised(stars: StarColumns) -> Iterator[NDArray[np.float32]]:

@@ -35,7 +35,7 @@ class StarColumns:
     ln_knots_days: NDArray[np.float32]  # a single knot stands for a power law
     ln_cdpp: NDArray[np.float32]  # a row a star, at the knots
     cdpp_slope: float
-    ln_sensitivity: NDArray[np.float32]  # ln MES of one standard planet, up to a constant
+    ln_sensitivity: NDArray[np.float32]  # ln MES of a standard planet and duration, up to a constant
 
     def taken(self, order: NDArray[np.intp]) -> StarColumns:
         values = {name: column[order] for name, column in self.values.items()}
@@ -77,9 +77,7 @@ def star_columns(survey: Survey) -> StarColumns:
             fraction = stars[f"{name}_err_{side}"].to_numpy(float) / value * model.stellar_errors
             values[f"{name}_{side}"] = fraction.astype(np.float32)
     ln_sensitivity = (
-        np.log(values["per_radius"] ** 2 * np.sqrt(values["span"] * values["duty"]))
-        - slope * np.log(values["r_over_a"])
-        - ln_reference
+        np.log(values["per_radius"] ** 2 * np.sqrt(values["span"] * values["duty"])) - ln_reference
     )
     return StarColumns(
         {name: values[name].astype(np.float32) for name in COLUMNS},
