@@ -1,0 +1,58 @@
+"""Run the contenders in turn on the same work, check that they agree, and print a Markdown table."""
+
+from __future__ import annotations
+
+import argparse
+import logging
+import platform
+from pathlib import Path
+
+from bench import commands, sampling, simulators
+from occ.forward.runtime import thread_count, vector_path
+
+MEASURES = {
+    "yardstick": commands.yardstick,
+    "numpy": simulators.counts_against_numpy,
+    "numba": simulators.systems_against_numba,
+    "pyabc": sampling.against_pyabc,
+    "fit": commands.separate,
+    "joint": commands.joint,
+    "baselines": commands.baselines,
+    "threads": sampling.two_threads,
+    "scaling": commands.scaling,
+    "stages": simulators.stages,
+}
+
+
+def processor() -> str:
+    listing = Path("/proc/cpuinfo")
+    lines = listing.read_text().splitlines() if listing.exists() else []
+    names = [line.split(":")[1].strip() for line in lines if line.startswith("model name")]
+    return names[0] if names else platform.machine()
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(prog="python -m bench", description=__doc__)
+    parser.add_argument("measures", nargs="*", metavar="MEASURE", help=f"{', '.join(MEASURES)}; default: all")
+    parser.add_argument("--rounds", type=int, default=5, help="default: 5; pyabc and scaling stop at 3")
+    options = parser.parse_args()
+    if unknown := set(options.measures) - set(MEASURES):
+        parser.error(f"there is no measure named {unknown.pop()}")
+    if options.rounds < 1:
+        parser.error("--rounds must be at least 1")
+    logging.getLogger("occ").setLevel(logging.ERROR)
+
+    machine = f"{processor()}, {thread_count()} processors"
+    print(f"{machine}, `{vector_path()}` path, Python {platform.python_version()}.")
+    print("\n| Measure | Median | Range | Target |\n|---|--:|--:|---|")
+    for name in options.measures or MEASURES:
+        try:
+            for result in MEASURES[name](options.rounds):
+                print(result.markdown(), flush=True)
+        except ModuleNotFoundError as error:
+            if error.name != name:
+                raise
+            print(f'| Against {name} | not run | | `pip install ".[bench]"` |')
+
+
+main()

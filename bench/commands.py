@@ -1,0 +1,100 @@
+"""Whole runs of `occ fit` on two threads, in plain catalogue times, and how they grow with the survey."""
+
+from __future__ import annotations
+
+import tempfile
+from collections.abc import Callable, Iterator
+from functools import cache
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+import occ
+from bench import numpy_peer
+from bench.measuring import Result, repeated, require, run_occ
+
+
+@cache
+def _plain_catalogue() -> Callable[[], int]:
+    return numpy_peer.plain_catalogue(occ.Survey.dr25())
+
+
+def _plain_seconds() -> float:
+    return repeated(_plain_catalogue(), [], seconds=0.4)
+
+
+def _fit(*options: str, seed: int) -> tuple[float, float, pd.DataFrame]:
+    with tempfile.TemporaryDirectory() as folder:
+        seconds, megabytes = run_occ("fit", *options, "--threads=2", f"--seed={seed}", f"--out={folder}/run")
+        table = pd.read_csv(f"{folder}/run/rates.csv")
+    require(not (table["n_eff"] < 1000).any(), f"A bin of occ fit {' '.join(options)} is short of samples.")
+    return seconds, megabytes, table
+
+
+def _in_plain_times(options: str, target: float, rounds: int) -> Iterator[Result]:
+    seconds, ratios, megabytes = [], [], []
+    for seed in range(rounds):
+        before = _plain_seconds()
+        elapsed, peak, table = _fit(*options.split(), seed=seed)
+        ratios.append(elapsed / ((before + _plain_seconds()) / 2))
+        seconds.append(elapsed)
+        megabytes.append(peak)
+        require(table["observed"].sum() == 2518, "The default grid should hold 2,518 candidates.")
+    name = f"occ fit {options}".strip()
+    yield Result(f"`{name}`, in plain catalogues", ratios, "", at_most=target)
+    yield Result("… time", seconds, " s")
+    if not options:
+        yield Result("… peak memory", megabytes, " MB", at_most=500)
+
+
+def yardstick(rounds: int) -> Iterator[Result]:
+    yield Result("The plain catalogue", [1e3 * _plain_seconds() for _ in range(rounds)], " ms")
+
+
+def separate(rounds: int) -> Iterator[Result]:
+    yield from _in_plain_times("", 5000, rounds)
+
+
+def joint(rounds: int) -> Iterator[Result]:
+    yield from _in_plain_times("--joint", 30_000, rounds)
+
+
+def baselines(rounds: int) -> Iterator[Result]:
+    for method in ("bayes", "idem"):
+        yield from _in_plain_times(f"--method {method}", 3000, rounds)
+
+
+def _write_copies(folder: Path, copies: int) -> list[str]:
+    """The bundled survey so many times over, as files, and the options that read them."""
+    survey = occ.Survey.dr25()
+    numbers = np.arange(len(survey.stars))
+    stars = survey.stars.assign(star_id=numbers, cdpp=survey.cdpp_ppm[:, 0])
+    planets = survey.candidates[["period", "radius_ratio"]].assign(star_id=survey.candidates["host"])
+    options = ["--model=dr25"]
+    for name, table in (("stars", stars), ("planets", planets)):
+        path = folder / f"{name}-{copies}.csv"
+        shifted = (table.assign(star_id=table["star_id"] + 1 + copy * len(stars)) for copy in range(copies))
+        pd.concat(shifted).to_csv(path, index=False, float_format="%.7g")
+        options.append(f"--{name}={path}")
+    return options
+
+
+def scaling(rounds: int) -> Iterator[Result]:
+    edges = {"periods": np.geomspace(0.5, 320, 31), "radii": np.geomspace(0.5, 16, 40)}
+    finer = [f"--{axis}={','.join(f'{edge:.5g}' for edge in values)}" for axis, values in edges.items()]
+    with tempfile.TemporaryDirectory() as folder:
+        once, tenfold, largest = (_write_copies(Path(folder), copies) for copies in (1, 10, 18))
+        runs = {"the stars and candidates": (tenfold, 10), "the bins": ([*once, *finer], 1)}
+        ratios: dict[str, list[np.ndarray]] = {name: [] for name in runs}
+        for seed in range(min(rounds, 3)):
+            *base, base_table = _fit(*once, seed=seed)
+            for name, (options, copies) in runs.items():
+                *cost, table = _fit(*options, seed=seed)
+                expected = copies * base_table["observed"].sum()
+                require(table["observed"].sum() == expected, f"Ten times {name} loses candidates.")
+                ratios[name].append(np.divide(cost, base))
+        for name, values in ratios.items():
+            for cost_name, column in zip(("time", "memory"), np.transpose(values), strict=True):
+                yield Result(f"Ten times {name}: {cost_name}", column.tolist(), at_most=12)
+        yield Result("1.56 million stars: peak memory", [_fit(*largest, seed=0)[1]], " MB", at_most=1000)
