@@ -123,7 +123,7 @@ def _custom(values: NDArray[np.float64]) -> Efficiency:
 
 
 def _gamma_cdf(shape: float, scale: float, offset: float = 0.0) -> NDArray[np.float64]:
-    """At the nodes, by Gauss's rule between them: importing scipy.special would add a tenth to a whole fit."""
+    """At the nodes, by Gauss's rule between them. Importing scipy.special would slow every start."""
     x = np.maximum(MES_NODES - offset, 0) / scale
     halves = np.diff(x) / 2
     points = np.maximum(x[:-1] + halves * (1 + np.sqrt(0.6) * np.array([[-1], [0], [1]])), 1e-30)
