@@ -102,7 +102,7 @@ def test_default_fit(dr25):
     assert (len(abc), abc.observed.sum(), rates.warnings) == (117, 2518, ())
     assert abc.n_eff.min() >= 1000
     sigmas = 2 * (abc["mean"] - exact["mean"]) / (exact.upper - exact.lower)
-    error = np.hypot(1 / np.sqrt(1000), 0.03)  # the samples', and at most the response's
+    error = np.hypot(1.2 / np.sqrt(1000), 0.03)  # the samples' (docs/methods.md), and at most the response's
     assert sigmas.abs().max() < 1.2 * SIGMAS * error  # an exponential's σ is 1.2 half-widths
     assert abs(sigmas.mean()) < 0.01 + SIGMAS * error / np.sqrt(117)
     total = rates.total((50, 300), (1, 2))

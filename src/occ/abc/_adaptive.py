@@ -54,7 +54,7 @@ def _proposal(run: Run, particles: Particles) -> Density:
         points, weights, np.sqrt(run.sampler.tau) * factor, truncate=run.sampler.truncate
     )
     wide = GaussianMixture(_weighted.mean(points, weights)[None], np.ones(1), 4 * factor)
-    start_share = 0.03 if run.start is run.prior else 0.3
+    start_share = 0.03 if run.start is run.prior else 0.5
     return Blend((0.97 - start_share, kernels), (0.03, wide), (start_share, run.start))
 
 

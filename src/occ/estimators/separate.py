@@ -62,7 +62,8 @@ def fit_by_counts(problem: Problem, task: Task) -> Estimate:
         tolerance = final_tolerance(total)
         # Prior draws nearly all make far too many planets. The importance weights undo this head start.
         cap = problem.observer.model.max_planets
-        start = poisson_posterior(settings.prior, total, response[0, 0], cap, power=0.4)
+        power = 0.35 * (total + 2) / (total + 8)  # broader for the long tail of a sparse bin, which is cheap
+        start = poisson_posterior(settings.prior, total, response[0, 0], cap, power=power)
     run = Run(evaluate, prior, sampler, problem.stream(task), start)
     outcome = run_to_the_end(run, tolerance, settings.samples)
     if sampler.max_tries is not None:

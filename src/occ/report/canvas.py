@@ -10,7 +10,7 @@ from matplotlib.axes import Axes
 from matplotlib.axis import Axis
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
-from matplotlib.ticker import FuncFormatter, LogLocator, NullFormatter
+from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullFormatter
 
 from occ._atomic import atomic_write, new_file
 from occ.errors import OccError
@@ -74,13 +74,9 @@ def plain_log_ticks(axis: Axis) -> None:
     """Ordinary numbers on a logarithmic axis, however few decades it spans."""
     low, high = axis.get_view_interval()
     if high / low < 4:
-        axis.set_ticks(
-            [float(short(tick)) for tick in np.geomspace(low * 1.02, high / 1.02, 4)]
-            if high / low > 1.1
-            else [low, high]
-        )
+        axis.set_major_locator(MaxNLocator(5, steps=[1, 2, 5, 10]))
     else:
         steps = (1, 1.5, 2, 3, 4, 6) if high / low < 50 else (1, 2, 5) if high / low < 2000 else (1,)
         axis.set_major_locator(LogLocator(subs=steps, numticks=20))
-    axis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:.4g}"))
+    axis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:.6g}"))
     axis.set_minor_formatter(NullFormatter())

@@ -136,5 +136,5 @@ def predictive_check(rates: Rates, *, method: str | None = None, ax: Axes | None
     ax.set_title(
         f"Posterior predictive check: {inside} of {len(observed)} bins within 95%", fontsize="medium"
     )
-    ax.legend(fontsize="small", loc="upper left")
+    ax.legend(fontsize="small", loc="lower right")
     return ax

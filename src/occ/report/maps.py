@@ -11,6 +11,7 @@ from matplotlib import colormaps
 from matplotlib.axes import Axes
 from matplotlib.colors import LogNorm, Normalize
 from matplotlib.patches import Rectangle
+from matplotlib.ticker import MaxNLocator
 
 from occ._weighted import Floats
 from occ.errors import OccError
@@ -118,7 +119,7 @@ def completeness(rates: Rates, *, ax: Axes | None = None) -> Axes:
     """The chance that a transiting planet is detected, averaged over the stars, under the candidates."""
     mesh, found = rates._completeness, rates.candidates[rates.candidates["in_grid"]]
     ax = axes(ax)
-    levels = np.linspace(0, 100, 11)
+    levels = MaxNLocator(10, steps=[1, 2, 5, 10]).tick_values(0, max(100 * mesh["chance"].max(), 0.01))
     filled = ax.contourf(mesh["periods"], mesh["radii"], 100 * mesh["chance"].T, levels, cmap="cividis")
     size = float(np.clip(8000 / max(len(found), 1), 4, 25))
     ax.scatter(found["period"], found["radius"], size, "white", edgecolors="black", linewidths=0.3)
@@ -126,7 +127,7 @@ def completeness(rates: Rates, *, ax: Axes | None = None) -> Axes:
     ax.set(xlim=mesh["periods"][[0, -1]], ylim=mesh["radii"][[0, -1]])
     plain_log_ticks(ax.xaxis)
     plain_log_ticks(ax.yaxis)
-    ax.set_title(f"Completeness, and the {len(found):,} candidates", fontsize="medium")
+    ax.set_title(f"Completeness, under the candidates ({len(found):,})", fontsize="medium")
     root_figure(ax).colorbar(filled, ax=ax, label="Transiting planets detected (%)")
     return ax
 
@@ -140,7 +141,7 @@ def _edge_ticks(ax: Axes, across: Sequence[float], up: Sequence[float]) -> None:
     """Cells are all one size, so that each has room for its label. The ticks give their edges."""
     box = ax.get_window_extent()
     for axis, edges, pixels, inches_a_tick in (
-        (ax.xaxis, across, box.width, 0.36),
+        (ax.xaxis, across, box.width, 0.42),
         (ax.yaxis, up, box.height, 0.17),
     ):
         step = int(np.ceil((len(edges) - 1) * inches_a_tick * root_figure(ax).dpi / pixels))

@@ -76,7 +76,7 @@ def generations(
     )
     if history["tolerance"].max() > 30:
         ax.set_yscale("symlog", linthresh=1, linscale=0.3)
-    ax.set_ylim(0, 1.2 * max(history["tolerance"].max(), 1))
+    ax.set_ylim(-0.1, 1.2 * max(history["tolerance"].max(), 1))
     ax.set_ylabel(f"Tolerance ({'square roots of ' if in_roots else ''}candidates)", color=COLOURS[0])
     ax.set_xlabel("Generation")
     ax.xaxis.set_major_locator(MaxNLocator(integer=True, min_n_ticks=1))
