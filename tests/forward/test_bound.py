@@ -26,7 +26,9 @@ ODD_EFFICIENCIES = [
 
 def try_envelopes(counts, trials, scene=None):
     row = counts.row
-    options = {"key": KEY, "periods": row.periods, "edges_squared": counts.edges_squared}
+    edges_squared = counts.edges_squared.copy()
+    edges_squared[[0, -1]] *= [1 + 3e-6, 1 - 3e-6]  # rounding may put a planet at an edge on either side
+    options = {"key": KEY, "periods": row.periods, "edges_squared": edges_squared}
     tried = [
         kernels.try_envelope(scene or row.observer.scene, envelope, trials, **options)
         for envelope in counts.envelopes
@@ -125,12 +127,11 @@ def test_odd_stars_and_models(
     assert ratio <= 1
     assert missed == 0
 
-    # No box is missing: the quadrature, which knows nothing of boxes, expects the same total.
+    # No box is missing: the quadrature, which knows nothing of boxes, expects no more planets.
     trials, response = counts.trials_per_unit_rate.sum(), row.response(precision=0.02)
     if trials > 1e-9 and (response.error <= 0.02).all():
         rate = 1e5 / trials
         expected = rate * response.matrix.sum(axis=1)
         found = counts.simulate(np.full((1, bins), rate), rng)[0]
-        assert (
-            abs(found - expected) <= 5 * np.sqrt(expected + 1 + (2 * response.error * expected) ** 2)
-        ).all()
+        deviation = np.sqrt(expected + 1 + (2 * response.error * expected) ** 2)
+        assert (found >= expected - 5 * deviation).all()

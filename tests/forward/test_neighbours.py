@@ -9,7 +9,9 @@ from scipy.special import ndtr
 
 from occ.forward.neighbours import apparent_reach, outer_radii
 from occ.forward.observer import Observer
+from occ.forward.runtime import kernels
 from occ.forward.stars import EARTH_OVER_SUN_RADIUS
+from occ.forward.sums import core_limits, lattice
 
 BINS = [
     ((0.5, 1.25), (0.5, 0.75)),
@@ -57,3 +59,19 @@ def test_few_counts_are_lost(make_survey, model, varied, periods, radii):
 @pytest.mark.parametrize("changes", [{"neighbours": False}, {"stellar_errors": False, "noise": "none"}])
 def test_none_are_drawn_when_none_could_count(make_survey, changes):
     assert outer_radii(Observer(make_survey(**changes)), (5, 10), (1, 2, 3)) == (1, 3)
+
+
+@pytest.mark.parametrize("periods", [(0.5, 1.25), (20, 40), (80, 160)])
+def test_few_counts_are_lost_when_rare_stars_have_huge_errors(standin, periods):
+    """Too rare for the twin to meet, so the reach is held to other and many more nodes of the core's own."""
+    observer, radii = Observer(standin), (0.5, 0.75)
+    pieces = list(pairwise([0.1, 0.4, 0.75, 1.2, 8]))
+    parts = []
+    for strata in pairwise([0, 0.02, 0.8, 0.99, 1]):
+        for limits in core_limits(periods, pieces, star_radii=strata):
+            nodes = kernels.list_nodes(observer.scene, limits, radii, **lattice(observer, 2**17, replicate=9))
+            parts.append(nodes * [[1], [1], [(limits[3] - limits[2]) * (limits[5] - limits[4])]])
+    ln_apparent, ln_true, weight = np.hstack(parts)
+    for values, reach in ((ln_apparent, apparent_reach), (ln_true, outer_radii)):
+        low, high = np.log(reach(observer, periods, radii))
+        assert np.average((values < low) | (values > high), weights=weight) < 0.002

@@ -83,14 +83,14 @@ cdef inline void limit_ratio(Boxes* boxes, int side, int errors, Range* ratio) n
 cdef inline void limit_orbits(const Search* search, Boxes* boxes) noexcept nogil:
     """The ranges of the apparent radius and the duration, and the highest chance of a transit."""
     cdef float scale = search.physics.eccentricity_scale
-    cdef float is_true = not search.radius_is_apparent
+    cdef float is_true = search.physics.stellar_errors and not search.radius_is_apparent
     cdef float e, ln_short, ln_long, stretch, r_over_a, b
     cdef int i
     limit_ratio(boxes, U_STAR_RADIUS, RADIUS_ERRORS, &boxes.star_radius)
     limit_ratio(boxes, U_STAR_MASS, MASS_ERRORS, &boxes.star_mass)
     for i in range(LANES):
-        boxes.ln_radius.least[i] = boxes.side[LN_RADIUS].least[i] - is_true * ln(boxes.star_radius.most[i])
-        boxes.ln_radius.most[i] = boxes.side[LN_RADIUS].most[i] - is_true * ln(boxes.star_radius.least[i])
+        boxes.ln_radius.least[i] = boxes.side[LN_RADIUS].least[i] - is_true * ln(boxes.star_radius.most[i] * margin())
+        boxes.ln_radius.most[i] = boxes.side[LN_RADIUS].most[i] - is_true * ln(boxes.star_radius.least[i] / margin())
         boxes.scratch[0][i] = eccentricity_at(boxes.side[U_ECCENTRICITY].most[i], scale)
     for i in range(LANES):
         e, ln_short, ln_long = boxes.scratch[0][i], boxes.side[LN_PERIOD].least[i], boxes.side[LN_PERIOD].most[i]

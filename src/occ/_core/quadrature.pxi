@@ -11,7 +11,7 @@ cdef struct Lattice:
 
 
 cdef void visit_nodes(const Lattice* job, const float* limits, int first, Block* block) noexcept nogil:
-    """Observe a block of nodes. `limits` bounds ln period, ln radius and b; block.second gets the weights."""
+    """Observe a block of nodes. `limits` has a pair for each draw; block.second gets the weights."""
     cdef int i, draw
     cdef uint32_t step, shift
     cdef float low, width
@@ -20,10 +20,7 @@ cdef void visit_nodes(const Lattice* job, const float* limits, int first, Block*
     cdef double stars = job.stars
     for draw in range(DRAWS):
         step, shift = job.steps[draw], job.shifts[draw]
-        low, width = f32(0), f32(1)
-        if draw == LN_PERIOD or draw == LN_RADIUS or draw == U_IMPACT:
-            i = 2 * min(draw, 2)
-            low, width = limits[i], limits[i + 1] - limits[i]
+        low, width = limits[2 * draw], limits[2 * draw + 1] - limits[2 * draw]
         for i in range(LANES):
             # Folding the unit interval makes the integrand periodic, which such sequences reward.
             block.draw[draw][i] = low + width * fabsf(f32(2) * unit_from_23_bits((first + i) * step + shift) - f32(1))

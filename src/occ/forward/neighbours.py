@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from itertools import pairwise
+
 import numpy as np
 from numpy.typing import NDArray
 
@@ -10,7 +12,11 @@ from occ.forward.runtime import kernels
 from occ.forward.sums import core_limits, lattice
 from occ.grid import Range
 
-_LOSS = 5e-4  # of the counts, at each end: half of the 0.2% allowed, since it is an estimate
+# The share of the counts left out at each end, well within the 0.2% allowed since it is an estimate.
+# True radii have the heavier tails, which a few stars with large errors decide.
+_APPARENT_LOSS, _TRUE_LOSS = 5e-4, 1e-4
+_STAR_RADIUS_STRATA = (0, 0.01, 0.9, 0.997, 1)
+_EFFECTIVE_NODES = 600
 _STEPS_PER_LN = 256
 
 
@@ -21,8 +27,8 @@ def apparent_reach(observer: Observer, periods: Range, radii: Range) -> Range:
     """
     if observer.model.noise != "price_rogers":
         return radii
-    ln_apparent, _, weight = _arrivals(observer, periods, radii, nodes=2**12)
-    return _central_range(ln_apparent, weight, radii)
+    ln_apparent, _, weight = _arrivals(observer, periods, radii, (0, 1))
+    return _central_range(ln_apparent, weight, radii, _APPARENT_LOSS)
 
 
 def outer_radii(observer: Observer, periods: Range, radii: tuple[float, ...]) -> Range:
@@ -32,30 +38,41 @@ def outer_radii(observer: Observer, periods: Range, radii: tuple[float, ...]) ->
         return radii[0], radii[-1]
     reaches = []
     for outermost in dict.fromkeys([(radii[0], radii[1]), (radii[-2], radii[-1])]):
-        _, ln_true, weight = _arrivals(observer, periods, outermost, nodes=2**15)
-        reaches.append(_central_range(ln_true, weight, outermost))
+        _, ln_true, weight = _arrivals(observer, periods, outermost, _STAR_RADIUS_STRATA)
+        reaches.append(_central_range(ln_true, weight, outermost, _TRUE_LOSS))
     return reaches[0][0], reaches[-1][1]
 
 
-def _arrivals(observer: Observer, periods: Range, radii: Range, nodes: int) -> NDArray[np.float32]:
+def _arrivals(
+    observer: Observer, periods: Range, radii: Range, strata: tuple[float, ...]
+) -> NDArray[np.float32]:
     """Rows of the ln apparent radius, ln true radius and weight of the planets measured in a bin."""
     low, high = radii
     pieces = [radii]
     if observer.model.noise == "price_rogers":
-        pieces += [(low / 3, low / 1.3), (low / 1.3, low), (high, high * 1.6), (high * 1.6, high * 6)]
-    samples = []
-    for limits in core_limits(periods, pieces):
-        samples.append(kernels.list_nodes(observer.scene, limits, radii, **lattice(observer, nodes)))
-        samples[-1][2] *= limits[3] - limits[2]
-    return np.hstack(samples)
+        pieces += [(low / 3, low / 1.3), (low / 1.3, low), (high, high * 1.6), (high * 1.6, high * 10)]
+    regions = np.vstack([core_limits(periods, pieces, star_radii=stratum) for stratum in pairwise(strata)])
+    # In a faint bin, few of the nodes carry any weight.
+    for nodes in (2**12, 2**14, 2**16):
+        samples = []
+        for limits in regions:
+            samples.append(kernels.list_nodes(observer.scene, limits, radii, **lattice(observer, nodes)))
+            samples[-1][2] *= (limits[3] - limits[2]) * (limits[5] - limits[4])
+        arrivals = np.hstack(samples)
+        weight = arrivals[2].astype(float)
+        if weight.sum() ** 2 >= _EFFECTIVE_NODES * np.square(weight).sum():
+            break
+    return arrivals
 
 
-def _central_range(ln_radii: NDArray[np.float32], weight: NDArray[np.float32], radii: Range) -> Range:
-    """The range around `radii` that leaves out at most _LOSS of the weight at each end."""
+def _central_range(
+    ln_radii: NDArray[np.float32], weight: NDArray[np.float32], radii: Range, loss: float
+) -> Range:
+    """The range around `radii` that leaves out at most `loss` of the weight at each end."""
     ln_first = float(ln_radii.min())
     cumulative = np.cumsum(np.bincount(((ln_radii - ln_first) * _STEPS_PER_LN).astype(np.intp), weight))
     if not cumulative[-1] > 0:
         return radii
-    first, last = np.searchsorted(cumulative / cumulative[-1], [_LOSS, 1 - _LOSS])
+    first, last = np.searchsorted(cumulative / cumulative[-1], [loss, 1 - loss])
     low, high = np.exp(ln_first + np.array([first, last + 1]) / _STEPS_PER_LN)
     return min(float(low), radii[0]), max(float(high), radii[1])

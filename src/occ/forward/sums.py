@@ -30,12 +30,15 @@ def _shifts(replicate: int) -> NDArray[np.uint32]:
     return generator(replicate).integers(2**32, size=len(_STEPS) + 1, dtype=np.uint32)
 
 
-def core_limits(periods: ArrayLike, radii: ArrayLike, impacts: Range = (0, 1)) -> NDArray[np.float32]:
-    """Rows of limits from pairs, or rows of pairs, of periods and radii."""
-    pairs = np.broadcast_arrays(
-        np.log(np.atleast_2d(periods)), np.log(np.atleast_2d(radii)), np.array(impacts)
-    )
-    return np.ascontiguousarray(np.hstack(pairs), dtype=np.float32)
+def core_limits(
+    periods: ArrayLike, radii: ArrayLike, impacts: Range = (0, 1), star_radii: Range = (0, 1)
+) -> NDArray[np.float32]:
+    """Rows of limits on each draw of block.pxd, from pairs or rows of pairs. `star_radii` are quantiles."""
+    ln_periods, ln_radii = np.broadcast_arrays(np.log(np.atleast_2d(periods)), np.log(np.atleast_2d(radii)))
+    limits = np.empty((len(ln_radii), 2 * len(_STEPS)), dtype=np.float32)
+    limits[:, :2], limits[:, 2:4] = ln_periods, ln_radii
+    limits[:, 4:] = (*star_radii, 0, 1, 0, 1, *impacts, 0, 1, 0, 1)
+    return limits
 
 
 def squared_edges(radii: Sequence[float]) -> NDArray[np.float32]:
