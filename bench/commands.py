@@ -74,8 +74,12 @@ def _write_copies(folder: Path, copies: int) -> list[str]:
     options = ["--model=dr25"]
     for name, table in (("stars", stars), ("planets", planets)):
         path = folder / f"{name}-{copies}.csv"
-        shifted = (table.assign(star_id=table["star_id"] + 1 + copy * len(stars)) for copy in range(copies))
-        pd.concat(shifted).to_csv(path, index=False, float_format="%.7g")
+        header, *lines = table.drop(columns="star_id").to_csv(index=False, float_format="%.7g").splitlines()
+        with path.open("w") as file:
+            file.write(f"star_id,{header}\n")
+            for copy in range(copies):
+                identifiers = (table["star_id"] + 1 + copy * len(stars)).tolist()
+                file.writelines(f"{star},{line}\n" for star, line in zip(identifiers, lines, strict=True))
         options.append(f"--{name}={path}")
     return options
 

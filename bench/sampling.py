@@ -5,12 +5,18 @@ from __future__ import annotations
 import math
 import time
 from collections.abc import Iterator
+from functools import partial
+
+import numpy as np
 
 import occ
 from bench import numpy_peer
-from bench.measuring import Result, require, require_agreement
+from bench.measuring import Result, require, require_agreement, timed
 from bench.simulators import without_neighbours
 from occ.estimators.separate import final_tolerance
+from occ.forward.counts import Counts
+from occ.forward.observer import Observer
+from occ.forward.row import Row
 
 _PERIODS, _RADII = (40.0, 80.0), (1.25, 1.5)
 _PYABC_PARTICLES = 200  # its time grows in proportion, so more would only lengthen the wait
@@ -49,3 +55,10 @@ def two_threads(rounds: int) -> Iterator[Result]:
         require(tables[0].equals(tables[1]), "One thread and two give different rates.")
         ratios.append(seconds[0] / seconds[1])
     yield Result("Two threads against one, `occ.fit`", ratios, at_least=1.8)
+
+    counts, rates = Counts(Row(Observer(survey), (5, 10), (1.5, 1.75))), np.full((100_000, 1), 0.017)
+    simulate = partial(counts.simulate, rates, np.random.default_rng(0))
+    ratios = [
+        timed(partial(simulate, threads=1)) / timed(partial(simulate, threads=2)) for _ in range(rounds)
+    ]
+    yield Result("… the simulator alone", ratios)
