@@ -10,7 +10,7 @@ from pathlib import Path
 
 from build_wheel import ROOT, build, new_environment
 
-GIT_URL = f"git+{ROOT.as_uri()}"
+GIT_URL = "git+" + ROOT.as_uri().replace("://", "://localhost")  # older pips want a host before extras
 
 
 def use(commands: Path, *, openmp: bool) -> None:

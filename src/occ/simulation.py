@@ -20,11 +20,9 @@ from occ.forward.runtime import thread_count
 from occ.forward.stars import EARTH_OVER_SUN_RADIUS
 from occ.forward.systems import Planets, Systems
 from occ.grid import Grid
-from occ.results.populations import as_population
+from occ.results.populations import SIMULATION_FILES, as_population
 from occ.survey import Survey
 from occ.survey._survey import checked_survey
-
-FILES = ("physical.csv", "observed.csv", "simulation.json")
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -37,8 +35,8 @@ class Catalogue:
 
     def save(self, folder: str | os.PathLike[str], *, overwrite: bool = False) -> None:
         path = Path(folder).expanduser()
-        physical, observed, record = (path / name for name in FILES)
-        with output_folder(path, FILES, overwrite):
+        physical, observed, record = (path / name for name in SIMULATION_FILES)
+        with output_folder(path, SIMULATION_FILES, overwrite):
             record.unlink(missing_ok=True)
             write_csv(physical, self.physical)
             write_csv(observed, self.observed)
@@ -67,8 +65,9 @@ def simulate(
     a `rate` column, or a number for each bin of `grid`. A `probabilistic` catalogue keeps every planet in
     transit, weighted by its chance of a transit and a detection.
     """
-    survey, seed = checked_survey(survey), chosen_seed(seed)
-    grid, values = as_population(rates, grid, method)
+    survey, seed, probabilistic = checked_survey(survey), chosen_seed(seed), bool(probabilistic)
+    origin = {"model": survey.model._to_json(), "survey": survey._to_json()}
+    grid, values = as_population(rates, grid, method, origin)
     systems = Systems(Observer(survey), grid)
     planets = systems.simulate(
         values, generator(seed), probabilistic=probabilistic, threads=thread_count(threads)
@@ -80,8 +79,7 @@ def simulate(
         "periods": list(grid.periods),
         "radii": list(grid.radii),
         "rates": values.tolist(),
-        "model": survey.model._to_json(),
-        "survey": survey._to_json(),
+        **origin,
     }
     return Catalogue(
         _physical_table(survey, planets, probabilistic), observed_table(survey, planets, probabilistic), info

@@ -125,6 +125,15 @@ def test_nan_is_rejected_and_reported(caplog):
     assert "gave NaN" in caplog.text
 
 
+def test_doubtful_posteriors_are_warned_of(caplog):
+    run()
+    assert caplog.text == ""
+    run(observed=100)
+    assert "No kept simulation reaches" in caplog.text
+    run(observed=np.zeros(8), prior=[stats.norm(0, 10)] * 8, samples=300)
+    assert "times too wide" in caplog.text
+
+
 def test_parameters_on_a_line_do_not_break_the_covariance():
     found = run(lambda points: points[:, 0] - points[:, 1], prior=[PRIOR, PRIOR], tolerance=1e-4, samples=50)
     assert found.complete and np.abs(np.diff(found.samples)).max() <= 1e-4

@@ -51,16 +51,25 @@ def test_a_terminal_gets_a_progress_bar_and_a_table_that_fits(tmp_path):
 
 
 def test_simulate_then_fit_then_total(occ_command):
-    occ_command(f"simulate --rate 1 {BIN} --seed 1 --out sim")
-    assert "already exists" in occ_command(f"simulate --rate 1 {BIN} --out sim", 1).output
+    occ_command(f"simulate --rate 0.2 {BIN} --seed 1 --out sim")
+    assert "already exists" in occ_command(f"simulate --rate 0.01 {BIN} --out sim", 1).output
     assert occ_command(f"fit --planets sim/observed.csv {BIN} --samples 100 --seed 1 --out run").stderr == ""
+    assert "physical catalogue" in occ_command("fit --planets sim/physical.csv", 1).stderr
+    other = f"{BIN} --teff 4000,5300 --model q1q16"
+    assert (
+        "other stars (86,760 of them) and another model (dr25)"
+        in occ_command(f"fit --planets sim/observed.csv {other} --method bayes").stderr
+    )
     total = json.loads(occ_command(f"total run {BIN} --json").stdout)
-    assert total["mean"] == pytest.approx(1, abs=2 * (total["upper"] - total["lower"]))
+    assert total["mean"] == pytest.approx(0.2, abs=2 * (total["upper"] - total["lower"]))
     assert {"mean", "median", "lower", "upper", "density", "from_prior"} <= set(total)
     assert "planets per star by abc" in occ_command("total run").stdout
     assert "1.25-1.5" in occ_command("total run --by radius").stdout
     assert len(json.loads(occ_command("total run --by period --json").stdout)) == 1
-    occ_command("simulate --rates run --probabilistic")
+    assert (
+        "fitted with other stars"
+        in occ_command("simulate --rates run --probabilistic --teff 4000,4500").stderr
+    )
     assert "weight" in pd.read_csv("occ-simulation-1/observed.csv", nrows=1)
 
 
@@ -93,6 +102,7 @@ def test_the_recorded_command_repeats_a_run_on_ones_own_files(occ_command, dr25)
         ("fit --survey q1q16 --stars a.csv", 1, "brings its own tables"),
         ("fit --prior log-uniform --prior-bounds 0,1", 1, "lower bound above 0"),
         ("fit --threads 0", 1, "threads is 0"),
+        ("fit --out ''", 2, "It is empty"),
         ("fit --resume", 1, "no unfinished"),
         ("fit --scheduler nonsense://here", 1, "--scheduler"),
         ("fetch q1q16", 1, "OCC_ARCHIVE_URL"),

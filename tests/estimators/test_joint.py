@@ -8,6 +8,7 @@ from scipy import stats
 
 import occ
 from occ.estimators.gibbs import effective_sizes, sample_rates
+from occ.validation import Lab
 
 BOTH = ["abc", "likelihood"]
 
@@ -69,16 +70,21 @@ def test_a_valley_that_separate_fits_blur(standin):
     stars = stars.assign(**{f"cdpp_{standin.cdpp_hours[0]:g}": standin.cdpp_ppm[:, 0]})
     survey = occ.Survey.read_stars(stars, model="q1q16", radius_error=0.08)
     grid = occ.Grid(periods=(10, 20), radii=(1, 1.3, 1.7, 2.2, 3, 4))
-    catalogue = occ.simulate(survey, [0.07, 0.08, 0.01, 0.09, 0.03], grid=grid, seed=1)
-    observed = survey.with_planets(catalogue.observed)
+    lab, rng = Lab(survey, quick=True), np.random.default_rng(1)
+    surveys = [lab.observe(grid, [0.07, 0.08, 0.01, 0.09, 0.03], rng) for _ in range(6)]
 
-    blurred = occ.fit(observed, grid=grid, method="likelihood").table().iloc[2]
-    assert blurred["mean"] == pytest.approx(0.027, abs=3 * (blurred.upper - blurred.lower) / 2)
-    rates = occ.fit(observed, grid=grid, method=BOTH, joint=True, seed=1)
-    sharp = rates.table("abc").iloc[2]
-    sigma = (sharp.upper - sharp.lower) / 2
-    assert sigma == pytest.approx(0.0035, rel=0.2) and sharp["mean"] == pytest.approx(0.01, abs=3 * sigma)
-    offsets, ratios = agreement(rates)
+    def valley(**options):
+        rows = pd.DataFrame(
+            [lab.fit(observed, rng, grid=grid, **options).table().iloc[2] for observed in surveys]
+        )
+        return rows["mean"].mean(), (rows.upper - rows.lower).mean() / 2
+
+    blurred, sigma = valley(method="likelihood")
+    assert blurred == pytest.approx(0.027, abs=0.0005 + SIGMAS * sigma / np.sqrt(6))
+    sharp, sigma = valley(joint=True, samples=100)
+    assert sigma == pytest.approx(0.0035, rel=SIGMAS / np.sqrt(6 * 100))
+    assert sharp == pytest.approx(0.01, abs=SIGMAS * sigma / np.sqrt(6))
+    offsets, ratios = agreement(lab.fit(surveys[0], rng, grid=grid, method=BOTH, joint=True))
     assert offsets.abs().max() < 0.25 and (ratios - 1).abs().max() < 0.2
 
 

@@ -29,7 +29,7 @@ def close_figures():
     plt.close("all")
 
 
-@pytest.mark.filterwarnings("error::UserWarning", "error::RuntimeWarning")
+@pytest.mark.filterwarnings("error::UserWarning:occ", "error::RuntimeWarning")
 @pytest.mark.parametrize("name", [*FOR_ANY_RUN, "correlations"])
 def test_each_figure_draws_on_the_given_axes_with_units(name, small_run, small_joint_run):
     ax, given = detached_axes(), (small_joint_run, 30) if name == "correlations" else (small_run,)

@@ -66,7 +66,8 @@ def test_headlines_are_totals_that_the_data_constrain(dr25, with_count, small_gr
     assert headline_totals(occ.fit(with_count(0, 30, 2), grid=small_grid, method="bayes")) == []
 
 
-def test_in_a_notebook(tmp_path):
+def test_in_a_notebook(tmp_path, monkeypatch):
+    monkeypatch.delenv("MPLBACKEND", raising=False)
     nbclient, nbformat = pytest.importorskip("nbclient"), pytest.importorskip("nbformat")
     cells = [
         "import occ\nsurvey = occ.Survey.dr25()\nsurvey",

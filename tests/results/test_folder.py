@@ -75,6 +75,10 @@ def newer_format(folder):
     (folder / "run.json").write_text(json.dumps(record | {"format_version": 99}))
 
 
+def round_the_rates(folder):
+    pd.read_csv(folder / "rates.csv").round(2).to_csv(folder / "rates.csv", index=False)
+
+
 def cut(path, keep):
     path.write_bytes(b"".join(path.read_bytes().splitlines(keepends=True)[:keep]))
 
@@ -86,6 +90,7 @@ def cut(path, keep):
         (lambda folder: cut(folder / "run.json", 9), "run.json is damaged"),
         (lambda folder: cut(folder / "samples.npz", 9), "samples.npz is damaged"),
         (lambda folder: cut(folder / "rates.csv", 9), "rates.csv has 8 rows"),
+        (round_the_rates, "edited or rounded"),
         (lambda folder: (folder / "history.csv").unlink(), "history.csv is missing"),
         (lambda folder: (folder / "run.json").unlink(), "has no run.json"),
         (shutil.rmtree, "does not exist"),

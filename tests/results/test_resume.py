@@ -79,8 +79,6 @@ def test_changes_are_refused_by_name(dr25, with_count, small_grid, tmp_path, mon
         patch.setattr(Journal, "finish", lambda *_: 1 / 0)
         occ.fit(dr25, **options)
 
-    edited = occ.Survey.dr25()
-    edited.stars["span"] *= 0.5
     for survey, changes, message in (
         (dr25, {"seed": 2}, "seed was 1 and is now 2"),
         (dr25, {"samples": 50}, "samples was 1000 and is now 50"),
@@ -88,7 +86,7 @@ def test_changes_are_refused_by_name(dr25, with_count, small_grid, tmp_path, mon
         (dr25, {"grid": occ.Grid()}, "periods was"),
         (dr25.with_model(dr25.model.replace(depth_factor=0.9)), {}, "model depth_factor was 1.0"),
         (with_count(3, 30, 2), {}, "the planets table has changed"),
-        (edited, {}, "selected stars or candidates differ"),
+        (dr25.with_stars(dr25.stars.radius < 1), {}, "stars was 86760"),
     ):
         with pytest.raises(occ.OccError, match=message):
             occ.fit(survey, **options | changes, resume=True)

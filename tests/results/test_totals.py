@@ -18,9 +18,11 @@ def test_shares_add_up_to_the_box(period, period_factor, radius, radius_factor):
 
 @pytest.mark.parametrize("method", ["abc", "likelihood", "bayes", "idem"])
 def test_part_of_a_bin_counts_by_log_area(small_run, method):
-    row, half = small_run.table(method).iloc[2], small_run.total((20, 40), (1.5, 3), method=method)
+    row, half = small_run.table(method).iloc[5], small_run.total((80, 80 * 2**0.5), (1.5, 3), method=method)
     assert (half.mean, half.density) == pytest.approx((row["mean"] / 2, row.density))
-    assert (half.lower, half.upper) == pytest.approx((row.lower / 2, row.upper / 2), abs=0.02 * half.sigma)
+    assert (half.lower, half.upper) == pytest.approx(
+        (row.lower / 2, row.upper / 2), abs=half.sigma / np.sqrt(300)
+    )
     assert half.warnings == () and 0 < half.observed < row.observed
 
 
@@ -55,6 +57,33 @@ def test_the_priors_weight_is_warned_of_with_a_command_that_runs(small_run, occ_
     assert occ.load("occ-run-1").grid == occ.Grid(periods=(30, 100), radii=(0.5, 2))
 
 
+def test_a_box_that_is_far_from_flat_is_warned_of(dr25, occ_command):
+    fine = occ.fit(dr25, method="bayes")
+    assert fine.warnings == ()
+    coarse = occ.fit(
+        dr25, grid=occ.Grid(periods=(0.5, 80), radii=(1, 4)), method=["bayes", "idem"], out="run"
+    )
+    assert coarse.total().mean < fine.total((0.5, 80), (1, 4)).mean / 3
+    assert coarse.diagnostics("bayes").split_ratio[0] > 2 and "Use smaller bins" in coarse.warnings[0]
+    assert "far from flat" in coarse.total().warnings[0] and coarse.total(method="idem").warnings == ()
+    assert "too wide to divide" in coarse.total((0.5, 1), method="idem").warnings[0]
+    assert coarse.warnings[0] in occ_command("total run").stderr
+    assert str(fine.total((0.5, 1.25), (2, 2.5))).startswith("0.5-1.25 d, 2-2.5 R⊕: under 0.00012")
+
+
+def test_a_lower_bound_counts_as_prior(dr25):
+    grid, prior = occ.Grid(periods=(5, 10), radii=(8, 12)), occ.Prior("log-uniform", (0.01, 5))
+    rates = occ.fit(dr25, grid=grid, method="likelihood", prior=prior)
+    assert rates.total().from_prior > 0.008 and "moves the rate by over 3σ" in rates.warnings[0]
+
+
+def test_a_bin_by_its_edges(small_run):
+    samples = small_run.samples((20, 80), (1.5, 3))
+    assert samples.equals(small_run.samples(30, 2)) and samples.attrs["radii"] == (1.5, 3)
+    with pytest.raises(occ.OccError, match="not a bin"):
+        small_run.samples((20, 160), 2)
+
+
 def test_leaving_the_grid(small_run):
     with pytest.raises(occ.OccError, match=r"leave the grid's 20-160.*--extrapolate"):
         small_run.total((80, 320), (1.5, 3))
@@ -76,7 +105,7 @@ def test_sums_along_each_axis(small_run):
     means = small_run.table("abc")["mean"].to_numpy().reshape(2, 3)
     np.testing.assert_allclose(small_run.by_radius()["mean"], means.sum(axis=0))
     np.testing.assert_allclose(small_run.by_period((0.75, 3))["mean"], means[:, 1:].sum(axis=1))
-    assert small_run.by_radius().reliable.tolist()[::2] == [False, True]
+    assert small_run.by_radius().has_warning[0] and not small_run.by_period((1.5, 3)).has_warning[1]
 
 
 @pytest.mark.parametrize(

@@ -7,6 +7,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 
+import occ
 import occ.survey
 from occ.errors import OccError
 from occ.grid import Grid
@@ -80,3 +81,28 @@ def test_build_tool_refuses_another_wheel(tmp_path):
     assert run.returncode == 1
     assert "SHA-256" in run.stderr
     assert not (tmp_path / "out").exists()
+
+
+def test_a_subset_of_the_stars(dr25):
+    cool, expected = (
+        dr25.with_stars((dr25.stars.teff > 4000) & (dr25.stars.teff < 5300)),
+        Survey.dr25(teff=(4000, 5300)),
+    )
+    assert cool.stars.equals(expected.stars) and cool.candidates.equals(expected.candidates)
+    assert (cool.cdpp_ppm == expected.cdpp_ppm).all() and len(cool.left_out) == len(expected.left_out)
+
+
+def test_edited_tables_and_missing_candidates_are_refused():
+    survey = Survey.dr25()
+    survey.stars["my_note"] = "harmless"
+    survey.with_model("q1q16")
+    survey.stars["radius"] *= 1.1
+    with pytest.raises(occ.OccError, match="have been edited"):
+        occ.fit(survey)
+    with pytest.raises(occ.OccError, match="only stars"):
+        occ.fit(Survey.read_stars())
+
+
+def test_a_stated_error_replaces_the_constant():
+    stars = Survey.read(radius_error=0.3).stars
+    assert (stars.radius_err_upper / stars.radius).round(9).unique().tolist() == [0.3]

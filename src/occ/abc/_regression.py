@@ -14,6 +14,11 @@ def kernel_weights(distances: Floats) -> Floats:
     return 1 - np.square(distances / reach) if reach > 0 else np.ones(len(distances))
 
 
+def is_extrapolation(offsets: Floats) -> bool:
+    """Whether some observed summary lies outside all the simulated ones."""
+    return bool((offsets.min(axis=0) > 0).any() or (offsets.max(axis=0) < 0).any())
+
+
 def trend(values: Floats, offsets: Floats, weights: Floats, *, sparse: bool = False) -> Floats:
     """How far the weighted least-squares plane lies, at each row's offsets, from its value at zero.
 

@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 import logging
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import suppress
 from numbers import Real
 from typing import TYPE_CHECKING, Any
 
@@ -19,8 +20,9 @@ from occ.abc._distributions import ScipyPrior
 from occ.abc._fixed import run_fixed
 from occ.abc._population import Outcome, Run
 from occ.abc._posterior import Posterior
+from occ.abc._regression import is_extrapolation
 from occ.abc._settings import Sampler, as_sampler
-from occ.abc._simulator import Distance, Simulator
+from occ.abc._simulator import Distance, Simulator, takes_generator
 from occ.errors import OccError
 from occ.limits import MAX_SAMPLES
 
@@ -59,6 +61,8 @@ def sample(
     samples = whole_number("samples", samples, 2, MAX_SAMPLES)
     density, measure = ScipyPrior(prior), Distance(distance, summaries)
     simulator = Simulator(simulate, batched, density.is_scalar, summaries.size)
+    if executor is not None and not takes_generator(simulate):
+        logger.warning("simulate takes no `rng`, so workers may repeat each other's random numbers. Add one.")
 
     with (
         Workers(executor, Simulator.run, simulator) as workers,
@@ -86,18 +90,34 @@ def sample(
         _observed=summaries.ravel(),
         _prior=density,
     )
-    if outcome.failures:
-        logger.warning(
-            "%d of %d simulations gave NaN or infinity and were rejected, so the posterior avoids the "
-            "parameters at which the simulator fails.",
-            outcome.failures,
-            outcome.simulations,
-        )
-    if not outcome.complete:
-        logger.warning(
-            "The run stopped short: %r. docs/abc.md says what each stopping rule means.", posterior
-        )
+    for warning in _doubts(posterior):
+        logger.warning("%s", warning)
     return posterior
+
+
+def _doubts(posterior: Posterior) -> Iterator[str]:
+    if posterior.failures:
+        yield (
+            f"{posterior.failures} of {posterior.simulations} simulations gave NaN or infinity and "
+            "were rejected, "
+            "so the posterior avoids the parameters at which the simulator fails."
+        )
+    if not posterior.complete:
+        yield f"The run stopped short: {posterior!r}. Its intervals may be too wide."
+    if posterior.stopped_by != "acceptance":
+        return
+    if is_extrapolation(posterior.summaries - posterior._observed):
+        yield (
+            "No kept simulation reaches the observed summaries. "
+            "Check that the prior and the model allow them."
+        )
+        return
+    with suppress(OccError):
+        excess = (posterior.std() / posterior.adjusted().std()).max()
+        if excess > 1.1 + 4 / np.sqrt(posterior.n_eff):
+            yield (
+                f"The tolerance makes the posterior about {excess:.1f} times too wide. Use its `adjusted()`."
+            )
 
 
 def run_to_the_end(run: Run, tolerance: float | None, samples: int) -> Outcome:

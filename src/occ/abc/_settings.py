@@ -40,6 +40,8 @@ class Sampler:
             value = getattr(self, name)
             if not (isinstance(value, Real) and lowest <= float(value) <= highest):
                 raise OccError(f"{name} is {value!r}. Give a number from {lowest:g} to {highest:g}.")
+            object.__setattr__(self, name, float(value))
+        object.__setattr__(self, "truncate", bool(self.truncate))
 
     @staticmethod
     def paper(**changes: Any) -> Sampler:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import copy
 import inspect
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -39,10 +40,17 @@ class Simulator:
     def run(self, piece: Piece) -> Floats:
         points, stream = piece
         given = points[:, 0].copy() if self.scalar else points.copy()  # the function may change them
-        extra = (generator(stream),) if _takes_generator(self.function) else ()
-        if self.batched:
-            return self._checked(self.function(given, *extra), len(points))
-        return np.vstack([self._checked(self.function(point, *extra), 1) for point in given])
+        extra = (generator(stream),) if takes_generator(self.function) else ()
+        try:  # each result is copied, in case the function reuses its array
+            returned = [
+                copy.copy(self.function(each, *extra)) for each in ([given] if self.batched else given)
+            ]
+        except (TypeError, IndexError) as error:
+            error.add_note(
+                "occ.abc calls simulate(parameters, rng), with all the parameters in its first argument."
+            )
+            raise
+        return np.vstack([self._checked(each, len(points) if self.batched else 1) for each in returned])
 
     def _checked(self, returned: Any, rows: int) -> Floats:
         try:
@@ -64,7 +72,7 @@ class Simulator:
         return summaries.reshape(rows, self.summary_count)
 
 
-def _takes_generator(function: Callable[..., Any]) -> bool:
+def takes_generator(function: Callable[..., Any]) -> bool:
     try:
         parameters = list(inspect.signature(function).parameters.values())
     except (TypeError, ValueError):
@@ -72,7 +80,7 @@ def _takes_generator(function: Callable[..., Any]) -> bool:
     if len(parameters) < 2 or parameters[1].kind in (parameters[1].KEYWORD_ONLY, parameters[1].VAR_KEYWORD):
         return False
     second = parameters[1]
-    return second.default is second.empty or second.name in ("rng", "random_state", "generator")
+    return second.default is second.empty or second.name in ("rng", "random_state", "generator", "seed")
 
 
 class Distance:

@@ -74,7 +74,10 @@ def command(
             rates = fit(survey, out=folder, executor=client, **settings, **running)
         except (KeyboardInterrupt, OSError) as error:
             if _is_unfinished(folder):
-                error.add_note(f"The finished bins are saved in {folder}: repeat the command with --resume.")
+                instead = " in place of --overwrite" if running["overwrite"] else ""
+                error.add_note(
+                    f"The finished bins are saved in {folder}: repeat the command with --resume{instead}."
+                )
             raise
     print_rates(rates)
     click.echo(f"Seed {rates.seed}. Saved in {folder}. For figures: occ report {shlex.quote(str(folder))}")

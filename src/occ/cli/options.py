@@ -44,6 +44,12 @@ class Numbers(click.ParamType):
         return numbers
 
 
+def _named_folder(ctx: click.Context, param: click.Parameter, value: str | None) -> Path | None:
+    if value is not None and not value.strip():
+        raise click.BadParameter("It is empty. Name a folder, or leave the option out.")
+    return None if value is None else Path(value).expanduser()
+
+
 def choice(*names: str) -> click.Choice:
     return click.Choice(names, case_sensitive=False)
 
@@ -97,9 +103,7 @@ grid_options = together(
 run_options = together(
     click.option("--seed", type=int, help="Default: chosen at random, and recorded."),
     click.option("--threads", type=int, help="Default: the usable processors, at most OMP_NUM_THREADS."),
-    click.option(
-        "--out", type=click.Path(path_type=Path), metavar="DIR", help="Default: a new numbered folder."
-    ),
+    click.option("--out", callback=_named_folder, metavar="DIR", help="Default: a new numbered folder."),
     click.option("--overwrite", is_flag=True, help="Replace the results in --out."),
 )
 

@@ -50,6 +50,8 @@ def command(
         own = "--radii" if by == "radius" else "--periods"
         raise OccError(f"--by {by} lists the grid's own bins. Drop {own} and --extrapolate.")
     rates = load(folder)
+    for warning in rates.warnings:
+        click.echo(f"Warning, from the fit: {warning}", err=True)
     if by is not None:
         table = (
             rates.by_radius(periods, method=method)
@@ -63,7 +65,9 @@ def command(
         return
     total = rates.total(periods, radii, method=method, extrapolate=extrapolate)
     if as_json:
-        click.echo(json.dumps(_without_nan(dataclasses.asdict(total)), indent=1))
+        click.echo(
+            json.dumps(_without_nan(dataclasses.asdict(total) | {"fit_warnings": rates.warnings}), indent=1)
+        )
     else:
         click.echo(total)
         click.echo(
@@ -89,7 +93,7 @@ def _print_totals(table: pd.DataFrame, by: str) -> None:
             "candidates": str(row["observed"]),
             "planets per star": with_errors(row["mean"], row["lower"], row["upper"]),
             "density": two_figures(row["density"]),
-            "from prior": two_figures(row["from_prior"]) + ("  " if row["reliable"] else " *"),
+            "from prior": two_figures(row["from_prior"]) + (" *" if row["has_warning"] else "  "),
         }
         for row in table.to_dict("records")
     }
@@ -99,5 +103,5 @@ def _print_totals(table: pd.DataFrame, by: str) -> None:
         f"Summed over {first[f'{other}_min']:g}-{first[f'{other}_max']:g} {unit}, by {first['method']}"
     )
     print_table(pd.DataFrame.from_dict(rows, orient="index"), "R⊕" if by == "radius" else "days")
-    if not table["reliable"].all():
+    if table["has_warning"].any():
         click.echo("* has a warning, mostly of the prior's weight. `occ total` on that box alone prints it.")

@@ -59,7 +59,7 @@ def command(
             table = experiment.run(lab)
             passed = bool(table["passed"].dropna().all())
             write_csv(folder / f"{stem}.csv", table)
-            save(validation(table, ax=detached_axes()), folder / f"{stem}.png", overwrite=True)
+            save(validation(table, ax=detached_axes()), folder / f"{stem}.png", dpi=150, overwrite=True)
             rows.append(
                 {
                     "experiment": stem,

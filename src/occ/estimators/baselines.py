@@ -6,9 +6,9 @@ import numpy as np
 
 from occ._weighted import Floats
 from occ.estimators.problem import Problem, Task
-from occ.estimators.summaries import LEVELS, even_levels, summary_columns
+from occ.estimators.summaries import even_levels, summary_columns
 from occ.forward.sums import at_points, stars_searched
-from occ.results.estimate import Estimate
+from occ.results.estimate import LEVELS, Estimate
 
 # Quadrature nodes, and the completeness under which a candidate is summed again with more of them.
 _REFINEMENTS = ((2**12, np.inf), (2**15, 0.1), (2**18, 0.002))

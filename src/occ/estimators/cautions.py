@@ -2,15 +2,35 @@
 
 from __future__ import annotations
 
+import json
 from collections.abc import Iterator
+from contextlib import suppress
+from pathlib import Path
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from occ.estimators.problem import Settings
 from occ.results.estimate import Draws, list_bins
+from occ.results.populations import SIMULATION_FILES, other_origin
 
 _SEPARABLE = 0.5  # the least share of a bin's detected planets that must be measured in it
+
+
+def about_the_inputs(info: dict[str, Any]) -> Iterator[str]:
+    if info["model"]["noise"] == "period_scatter":
+        yield (
+            "The model hsu2018 is for reproducing the paper's Table 1 only: its scatter in period raises the "
+            "rates of faint planets on long orbits. For new work on Q1-Q16, use --model q1q16."
+        )
+    planets = Path(info["survey"]["inputs"]["planets"]["source"]).expanduser()
+    if planets.name == SIMULATION_FILES[1]:
+        with suppress(OSError, ValueError, KeyError, TypeError):  # then it is not one of occ's
+            if other := other_origin(json.loads(planets.with_name(SIMULATION_FILES[2]).read_bytes()), info):
+                yield (
+                    f"{planets} was simulated with {other}. To recover its rates, fit with the same options."
+                )
 
 
 def cautions(table: pd.DataFrame, draws: dict[str, Draws], settings: Settings) -> list[str]:
@@ -40,6 +60,21 @@ def _against_the_model(table: pd.DataFrame, settings: Settings) -> Iterator[str]
         yield (
             f"The rate presses on the prior's upper bound of {settings.prior.bounds[1]:g} in "
             f"{list_bins(pressed)}. If such rates are possible, raise it with --prior-bounds."
+        )
+    poisson_sigmas = table["from_prior"].abs() * table["detections_per_rate"] / np.sqrt(table["observed"] + 1)
+    overruled = table[(poisson_sigmas > 3) & (table["method"] != "bayes")]
+    if len(overruled):
+        yield (
+            f"The prior moves the rate by over 3σ from what the candidates say in {list_bins(overruled)}. "
+            "Check --prior and --prior-bounds."
+        )
+    uneven = table.dropna(subset="split_ratio")
+    if len(uneven):
+        worst = max(uneven["split_ratio"], key=lambda ratio: abs(np.log(ratio + 1e-9)))
+        yield (
+            "A bin's density is taken to be flat, "
+            f"but the candidates are far from that in {list_bins(uneven)}. "
+            f"Split in four, the rate changes by a factor of up to {worst:.2f}. Use smaller bins."
         )
     lost = occupied[occupied["mean"].isna() | (occupied["detections_per_rate"] == 0)]
     if len(lost):

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import hashlib
 import logging
 import os
 from collections.abc import Sequence
@@ -17,8 +16,9 @@ from occ._version import versions
 from occ._weighted import Floats
 from occ.abc import Sampler
 from occ.errors import OccError
-from occ.estimators.cautions import cautions
+from occ.estimators.cautions import about_the_inputs, cautions
 from occ.estimators.dispatch import cost, estimates
+from occ.estimators.flatness import split_ratios
 from occ.estimators.problem import Problem, Settings
 from occ.forward.observer import Observer
 from occ.forward.runtime import thread_count, vector_path
@@ -62,6 +62,10 @@ def fit(
     With `out`, bins are saved in that folder as they finish, and `resume` continues an interrupted run.
     """
     survey = checked_survey(survey)
+    if survey.inputs["planets"]["source"] == "none":
+        raise OccError(
+            "This survey has only stars. Give it candidates with `with_planets`, or use Survey.read."
+        )
     settings = Settings.checked(
         grid=grid, method=method, joint=joint, prior=prior, sampler=sampler, samples=samples
     )
@@ -78,6 +82,7 @@ def fit(
         seed = chosen_seed(journal.recorded_seed() if seed is None and journal else seed)
         info = describe_run(survey, settings, seed)
         if journal and (finished := journal.begin(info)):
+            _log_warnings(finished, survey)
             return finished
         done = journal.saved() if journal else []
         have = {(estimate.method, estimate.first_bin) for estimate in done}
@@ -97,11 +102,15 @@ def fit(
         bar.close()
 
         rates = assemble(survey, problem, done, info, _completeness(observer, settings.grid, own_threads))
-        for warning in rates.warnings[len(survey.warnings) :]:
-            logger.warning("%s", warning)
+        _log_warnings(rates, survey)
         if journal:
             journal.finish(rates)
     return rates
+
+
+def _log_warnings(rates: Rates, survey: Survey) -> None:
+    for warning in rates.warnings[len(survey.warnings) :]:  # the survey logged its own when it was read
+        logger.warning("%s", warning)
 
 
 def describe_run(survey: Survey, settings: Settings, seed: int) -> dict[str, Any]:
@@ -111,17 +120,8 @@ def describe_run(survey: Survey, settings: Settings, seed: int) -> dict[str, Any
         "seed": seed,
         "settings": settings.to_json(),
         "model": survey.model._to_json(),
-        "survey": survey._to_json() | {"checksum": _checksum(survey)},
+        "survey": survey._to_json(),
     }
-
-
-def _checksum(survey: Survey) -> str:
-    """Of the numbers in use, which may have been edited since they were read."""
-    digest = hashlib.sha256(np.ascontiguousarray(survey.cdpp_ppm).data)
-    for table in (survey.stars.drop(columns="star_id"), survey.candidates[["host", "period", "radius"]]):
-        for _, column in table.items():
-            digest.update(np.ascontiguousarray(column.to_numpy(float)).data)
-    return digest.hexdigest()
 
 
 def assemble(
@@ -132,8 +132,8 @@ def assemble(
     completeness: dict[str, Floats],
 ) -> Rates:
     grid = problem.settings.grid
-    table, history, draws = combine(done, grid, problem.counts)
-    warnings = cautions(table, draws, problem.settings)
+    table, history, draws = combine(done, grid, problem.counts, split_ratios(problem))
+    warnings = [*about_the_inputs(info), *cautions(table, draws, problem.settings)]
     candidates = survey.candidates[["name", "star_id", "period", "radius"]].astype(
         {"name": str, "star_id": str}
     )

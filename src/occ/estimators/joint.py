@@ -13,7 +13,7 @@ from occ import _weighted
 from occ._options import generator
 from occ._weighted import Floats
 from occ.abc._population import Outcome, Particles, Run
-from occ.abc._regression import adjust, even_scatter, kernel_weights
+from occ.abc._regression import adjust, even_scatter, is_extrapolation, kernel_weights
 from occ.abc._settings import Sampler
 from occ.estimators.prior import IndependentRates
 from occ.estimators.problem import Problem, Task
@@ -105,9 +105,8 @@ class _JointRun(Run):
             size = _weighted.effective_size(particles.weights())
             if size >= samples or self.budget_left == 0:
                 self.record(particles, tolerance)
-                offsets = close.summaries - self.observed
-                if (offsets.min(axis=0) > 0).any() or (offsets.max(axis=0) < 0).any():
-                    return self.outcome(particles, "unmatched", complete=False)  # the plane was extrapolated
+                if is_extrapolation(close.summaries - self.observed):
+                    return self.outcome(particles, "unmatched", complete=False)
                 return self.outcome(
                     particles, "samples" if size >= samples else "budget", complete=size >= samples
                 )

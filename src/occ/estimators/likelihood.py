@@ -7,9 +7,9 @@ import numpy as np
 from occ._options import generator
 from occ.estimators.gibbs import sample_rates
 from occ.estimators.problem import Problem, Task
-from occ.estimators.summaries import LEVELS, even_levels, posterior_columns, sample_columns
+from occ.estimators.summaries import even_levels, posterior_columns, sample_columns
 from occ.estimators.tabulated import poisson_posterior
-from occ.results.estimate import Estimate
+from occ.results.estimate import LEVELS, Estimate
 
 _ERROR_IN_SIGMAS = 0.03  # of the response, against each bin's Poisson width
 

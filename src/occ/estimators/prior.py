@@ -37,7 +37,7 @@ class Prior:
                 )
             return
         low, high = _support(kind)
-        asked = (0.0, math.inf) if bounds is None else _checked_bounds(bounds)
+        asked = _checked_bounds((0, math.inf) if bounds is None else bounds, may_be_open=True)
         self.name, self.bounds = _name_of(kind), (max(low, asked[0]), min(high, asked[1]))
         self._levels = kind.cdf(self.bounds)
         if not self._levels[1] - self._levels[0] > 1e-9:
@@ -89,12 +89,12 @@ class IndependentRates:
         return self._prior._ln_shape(points).sum(axis=1)
 
 
-def _checked_bounds(bounds: Sequence[float]) -> tuple[float, float]:
+def _checked_bounds(bounds: Sequence[float], *, may_be_open: bool = False) -> tuple[float, float]:
     try:
         low, high = (float(bound) for bound in bounds)
     except (TypeError, ValueError):
         low = high = math.nan
-    if not 0 <= low < high <= _HIGHEST_BOUND:
+    if not (0 <= low < high and (high <= _HIGHEST_BOUND or may_be_open)):
         raise OccError(
             f"The prior's bounds are {bounds!r}. Give two rising rates from 0 to {_HIGHEST_BOUND:g} planets "
             "per star, such as 0,5."
@@ -117,6 +117,6 @@ def _support(distribution: Any) -> tuple[float, float]:
 
 def _name_of(distribution: Any) -> str:
     if not hasattr(distribution, "dist"):
-        return type(distribution).__name__
+        return str(distribution).split(" at 0x")[0].strip("<")
     given = [*map(str, distribution.args), *(f"{name}={value}" for name, value in distribution.kwds.items())]
     return f"{distribution.dist.name}({', '.join(given)})"

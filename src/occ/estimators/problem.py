@@ -53,7 +53,7 @@ class Settings:
         grid = Grid() if grid is None else grid
         if not isinstance(grid, Grid):
             raise OccError(f"grid is {grid!r}. Give one such as occ.Grid(periods=[10, 20], radii=[1, 2, 4]).")
-        asked = list(method) if isinstance(method, list | tuple) else [method]
+        asked = np.ravel(method).tolist()
         if not asked or any(name not in (*METHODS, "all") for name in asked):
             raise OccError(f"There is no method named {method!r}. Choose from {', '.join(METHODS)} and all.")
         methods = tuple(name for name in METHODS if name in asked or "all" in asked)

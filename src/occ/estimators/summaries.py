@@ -7,13 +7,11 @@ from typing import Any
 import numpy as np
 
 from occ import _weighted
-from occ._weighted import ONE_SIGMA, Floats
+from occ._weighted import Floats
 from occ.abc._population import Outcome
 from occ.estimators.problem import Problem, Task
 from occ.estimators.tabulated import poisson_posterior
-from occ.results.estimate import Estimate
-
-LEVELS = (0.5, *ONE_SIGMA, 0.95)
+from occ.results.estimate import LEVELS, Estimate
 
 
 def even_levels(samples: int) -> Floats:
@@ -46,8 +44,7 @@ def posterior_columns(
         dominated |= quantiles[-1] > high - 0.1 * (high - low)
     # The mean less the most likely rate: under a wide uniform prior, one candidate's worth.
     from_prior = [
-        poisson_posterior(prior, count, found, None).expectation()
-        - np.clip(count / max(found, 1e-200), low, high)
+        poisson_posterior(prior, count, found, None).expectation() - min(count / max(found, 1e-200), high)
         for count, found in zip(counts.tolist(), detections.tolist(), strict=True)
     ]
     return summary_columns(means, quantiles, counts, dominated) | {"from_prior": from_prior}

@@ -48,14 +48,14 @@ def root_figure(ax: Axes) -> Figure:
     return ax.figure.figure
 
 
-def save(ax: Axes, path: str | os.PathLike[str], *, overwrite: bool = False) -> None:
+def save(ax: Axes, path: str | os.PathLike[str], *, dpi: float = 300, overwrite: bool = False) -> None:
     """Write the figure that holds `ax` as PNG, SVG or PDF, by the ending of `path`."""
     target = new_file(path, overwrite)
     extension = target.suffix[1:].lower()
     if extension not in FORMATS:
         raise OccError(f"{target} names no figure format. End it in .png, .svg or .pdf.")
     with atomic_write(target) as file:
-        root_figure(ax).savefig(file, format=extension, dpi=150)
+        root_figure(ax).savefig(file, format=extension, dpi=dpi)
 
 
 def short(value: float) -> str:

@@ -69,10 +69,11 @@ def _draw(ax: Axes, curves: dict[str, pd.DataFrame], axis: str, label: str) -> A
     for (name, table), colour, marker in zip(curves.items(), cycle(COLOURS), cycle(MARKERS)):
         edges = np.r_[table[f"{axis}_min"], table[f"{axis}_max"].iloc[-1]]
         middles = np.sqrt(edges[1:] * edges[:-1])
-        density, lower, upper = (
-            table[name] * table["density"] / table["mean"] for name in ("mean", "lower", "upper")
+        density, lower, upper, limit = (
+            table[name] * table["density"] / table["mean"]
+            for name in ("mean", "lower", "upper", "upper_limit")
         )
-        measured, reliable = (table["observed"] > 0) & ~table["prior_dominated"], table["reliable"]
+        measured, reliable = (table["observed"] > 0) & ~table["prior_dominated"], ~table["has_warning"]
         ax.fill_between(
             np.repeat(edges, 2)[1:-1],
             np.repeat(lower.where(measured), 2),
@@ -92,14 +93,14 @@ def _draw(ax: Axes, curves: dict[str, pd.DataFrame], axis: str, label: str) -> A
             markerfacecolor="white",
         )
         ax.plot(
-            middles, upper.where(~measured), marker=r"$\downarrow$", color=colour, linestyle="", markersize=8
+            middles, limit.where(~measured), marker=r"$\downarrow$", color=colour, linestyle="", markersize=8
         )
         ax.set_xlim(edges[0], edges[-1])
     plain_log_ticks(ax.xaxis)
     plain_log_ticks(ax.yaxis)
     method = METHOD_NAMES[next(iter(curves.values()))["method"].iloc[0]]
     ax.set_title(
-        f"{method}: means and 68% bands\nopen: leans on the prior;  arrow: 84% limit where unmeasured",
+        f"{method}: means and 68% bands\nopen: has a warning;  arrow: 95% limit where unmeasured",
         fontsize="medium",
     )
     ax.legend(fontsize="small")

@@ -13,9 +13,9 @@ _MOST_EDGES = 25
 
 def headline_totals(rates: Rates) -> list[Total]:
     radii = rates.grid.radii
-    within = [(max(low, radii[0]), min(high, radii[-1])) for low, high in _CLASSES]
-    # A class that cuts the only radius bin would just divide its rate by area.
-    classes = [(low, high) for low, high in within if high > 1.01 * low and len(radii) > 2]
+    # Moved to the nearest edges, since part of a bin is only its rate divided by area.
+    snapped = (np.abs(np.log(np.divide.outer(limits, radii))).argmin(axis=1) for limits in _CLASSES)
+    classes = [(radii[low], radii[high]) for low, high in snapped if low < high]
     found = [total for limits in classes if (total := _widest(rates, limits))]
     if found:
         return found
@@ -32,7 +32,8 @@ def _widest(rates: Rates, radii: tuple[float, float]) -> Total | None:
         shares * rows["observed"],
         shares * rows["from_prior"],
         np.square(shares * (rows["upper"] - rows["lower"]).fillna(0) / 2),
-        shares * (rows["prior_dominated"] | ~rows["complete"] | rows["mean"].isna()),
+        shares
+        * (rows["prior_dominated"] | ~rows["complete"] | rows["mean"].isna() | rows["split_ratio"].notna()),
     ]
     sums = np.reshape(columns, (4, *grid.shape)).sum(axis=2)
     edges = np.unique(np.linspace(0, grid.shape[0], _MOST_EDGES).round().astype(int))

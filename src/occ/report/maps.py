@@ -29,7 +29,7 @@ from occ.report.canvas import (
     span,
 )
 from occ.results.cells import cell_parts
-from occ.results.rates import Rates
+from occ.results.rates import Place, Rates
 
 _GREY = "0.85"
 _SMALLEST_POINTS, _LARGEST_POINTS = 4.0, 11.0
@@ -96,12 +96,12 @@ def ratio_map(
 
 
 def correlations(
-    rates: Rates, period: float | None = None, *, method: str | None = None, ax: Axes | None = None
+    rates: Rates, period: Place | None = None, *, method: str | None = None, ax: Axes | None = None
 ) -> Axes:
     """A joint fit's correlations between radius bins, in the period range that holds `period`."""
     matrix, grid = rates.correlations(period, method=method).to_numpy(), rates.grid
     ax = axes(ax, correlation_inches(grid))
-    periods = next(pair for pair in pairwise(grid.periods) if period is None or period <= pair[1])
+    periods = next(pair for pair in pairwise(grid.periods) if period is None or np.mean(period) <= pair[1])
     ax.set_title(f"{span(periods)} days ({METHOD_NAMES[rates._method(method)]}, joint)", fontsize="medium")
     _edge_ticks(ax, grid.radii, grid.radii)
     ax.set(xlabel=RADIUS, ylabel=RADIUS)

@@ -11,12 +11,12 @@ from matplotlib.ticker import MaxNLocator
 from occ.errors import OccError
 from occ.grid import EDGE_COLUMNS
 from occ.report.canvas import COLOURS, METHOD_COLOURS, METHOD_NAMES, RATE, axes, box_title, plain_log_ticks
-from occ.results.rates import Rates
+from occ.results.rates import Place, Rates
 
 _LINES = {"abc": "-", "likelihood": "--", "bayes": "-.", "idem": ":"}
 
 
-def _chosen_bin(rates: Rates, period: float | None, radius: float | None) -> int:
+def _chosen_bin(rates: Rates, period: Place | None, radius: Place | None) -> int:
     if period is None and radius is None:
         return int(rates._rows(None)["observed"].argmax())
     if period is None or radius is None:
@@ -25,7 +25,7 @@ def _chosen_bin(rates: Rates, period: float | None, radius: float | None) -> int
 
 
 def posterior(
-    rates: Rates, period: float | None = None, radius: float | None = None, *, ax: Axes | None = None
+    rates: Rates, period: Place | None = None, radius: Place | None = None, *, ax: Axes | None = None
 ) -> Axes:
     """Every method's posterior for the bin that holds this point, or else the one with most candidates."""
     index = _chosen_bin(rates, period, radius)
@@ -63,7 +63,7 @@ def posterior(
 
 
 def generations(
-    rates: Rates, period: float | None = None, radius: float | None = None, *, ax: Axes | None = None
+    rates: Rates, period: Place | None = None, radius: Place | None = None, *, ax: Axes | None = None
 ) -> Axes:
     """ABC's tolerance and posterior width by generation, for a bin chosen as in `posterior`."""
     draws, (periods, radii) = rates._sampled("abc"), rates.grid.bins()[_chosen_bin(rates, period, radius)]

@@ -15,6 +15,7 @@ from matplotlib.axes import Axes
 
 from occ._atomic import locked_folder, write_text
 from occ.grid import describe
+from occ.model import Model
 from occ.report import curves, maps, one_bin
 from occ.report.canvas import METHOD_NAMES, PLAIN_INCHES, Size, detached_axes, root_figure, save
 from occ.report.headlines import headline_totals
@@ -23,6 +24,8 @@ from occ.results.commands import fit_command
 from occ.results.folder import FIGURE, REPORT, load
 from occ.results.rates import Rates
 from occ.results.wording import rounded, two_figures
+
+_DPI = 150
 
 
 @dataclass(frozen=True)
@@ -41,9 +44,9 @@ def write_report(folder: Path, extension: str = "png") -> Path:
             ax, png = figure.draw(rates, ax=detached_axes(figure.inches)), io.BytesIO()
             path = folder / FIGURE.format(name=figure.name, extension=extension)
             path.parent.mkdir(exist_ok=True)
-            save(ax, path, overwrite=True)
+            save(ax, path, dpi=_DPI, overwrite=True)
             if extension != "png":
-                root_figure(ax).savefig(png, format="png", dpi=150)
+                root_figure(ax).savefig(png, format="png", dpi=_DPI)
             encoded = base64.b64encode(png.getvalue() or path.read_bytes()).decode()
             images.append({"caption": figure.caption, "png": encoded, "wide": figure.inches != PLAIN_INCHES})
         pages = Environment(
@@ -117,6 +120,7 @@ def _facts(rates: Rates, folder: Path) -> dict[str, Any]:
         "rates": rates,
         "info": info,
         "model": model,
+        "model_summary": str(Model(**info["model"])),
         "method": METHOD_NAMES[rates.methods[0]],
         "in_grid": int(rates.candidates["in_grid"].sum()),
         "headlines": headline_totals(rates),

@@ -11,6 +11,7 @@ from occ.grid import Grid
 from occ.model import NAMES as MODEL_NAMES
 from occ.model import Model
 from occ.results.estimate import METHODS
+from occ.survey._survey import SUBSET
 
 _DEFAULT_BOUNDS = {"uniform": [0, 5], "jeffreys": [0, 5], "log-uniform": [1e-6, 5]}
 _IN_MEMORY = ("DataFrame", "astropy Table", "none")
@@ -54,7 +55,9 @@ def fit_command(info: dict[str, Any], *, box: Grid | None = None, method: str | 
 def _survey_flags(info: dict[str, Any]) -> list[tuple[str, Any]] | None:
     survey, model = info["survey"], info["model"]
     sources = {role: given["source"] for role, given in survey["inputs"].items()}
-    if model["name"] not in MODEL_NAMES or any(source in _IN_MEMORY for source in sources.values()):
+    if model["name"] not in MODEL_NAMES or any(
+        source in _IN_MEMORY or source.startswith(SUBSET) for source in sources.values()
+    ):
         return None
     flags: list[tuple[str, Any]] = []
     if survey["name"] == "custom":

@@ -10,17 +10,19 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from occ._weighted import Floats
+from occ._weighted import ONE_SIGMA, Floats
 from occ.grid import EDGE_COLUMNS, Grid, describe
 
 METHODS = ("abc", "likelihood", "bayes", "idem")
+LEVELS = (0.5, *ONE_SIGMA, 0.95)  # of the median, the interval and the upper limit
 KEY_COLUMNS = ["method", *EDGE_COLUMNS]
 RATE_COLUMNS = [
     *KEY_COLUMNS, "observed", "mean", "median", "lower", "upper", "upper_limit", "density", "n_eff",
     "prior_dominated",
 ]  # fmt: skip
 DIAGNOSTIC_COLUMNS = [
-    *KEY_COLUMNS, "detections_per_rate", "from_prior", "complete", "stopped_by", "tolerance", "simulations",
+    *KEY_COLUMNS, "detections_per_rate", "from_prior", "split_ratio", "complete", "stopped_by", "tolerance",
+    "simulations",
 ]  # fmt: skip
 _GENERATION_COLUMNS = [
     "generation", "tolerance", "median_distance", "simulations", "acceptance", "n_eff", "mean", "width",
@@ -81,7 +83,7 @@ class Draws:
 
 
 def combine(
-    estimates: Sequence[Estimate], grid: Grid, counts: NDArray[np.intp]
+    estimates: Sequence[Estimate], grid: Grid, counts: NDArray[np.intp], split_ratios: Floats
 ) -> tuple[pd.DataFrame, pd.DataFrame, dict[str, Draws]]:
     """The table, the history and the samples, whatever order the estimates came in."""
     estimates = sorted(estimates, key=lambda estimate: (METHODS.index(estimate.method), estimate.first_bin))
@@ -103,6 +105,9 @@ def combine(
     columns |= dict(zip(EDGE_COLUMNS, np.tile(edges.T, len(draws)), strict=True))
     columns["method"] = [method for method in draws for _ in range(grid.size)]
     columns["observed"] = np.tile(counts, len(draws)).astype(np.int64)
+    columns["split_ratio"] = np.where(
+        np.equal(columns["method"], "idem"), np.nan, np.tile(split_ratios, len(draws))
+    )
     columns["density"] = np.array(columns["mean"]) / np.tile(grid.areas(), len(draws))
     table = pd.DataFrame({name: columns[name] for name in (*RATE_COLUMNS, *DIAGNOSTIC_COLUMNS)})
 

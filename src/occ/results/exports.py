@@ -58,6 +58,7 @@ def latex_table(rates: Rates) -> str:
     ]
     lines = [
         r"% Needs \usepackage{longtable}.",
+        *(f"% Warning: {' '.join(warning.split())}" for warning in rates.warnings),
         rf"\begin{{longtable}}{{ccr{'c' * len(rates.methods)}}}",
         r"\caption{Planets per star: means with 68.3\% intervals, or 95\% upper limits. "
         r"$\dagger$: prior-dominated. $\ddagger$: the sampler stopped short.} \\",

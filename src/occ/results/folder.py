@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import dataclasses
 import json
+import logging
 import os
 import zipfile
 from collections.abc import Iterator
@@ -22,6 +23,7 @@ from occ.results.estimate import DIAGNOSTIC_COLUMNS, HISTORY_COLUMNS, KEY_COLUMN
 from occ.results.rates import Rates
 from occ.survey import read_columns
 
+logger = logging.getLogger(__name__)
 FORMAT_VERSION = 1
 RECORD = "run.json"
 PARTIAL = "partial"
@@ -109,12 +111,18 @@ def load(folder: str | os.PathLike[str]) -> Rates:
             raise OccError(f"{path} is a file. Give the folder that `occ fit` wrote.")
         lack = f"has no {RECORD}" if path.is_dir() else "does not exist"
         raise OccError(f"{path} {lack}. Give a folder that `occ fit` wrote.")
+    if (path / PARTIAL / RECORD).is_file():
+        logger.warning("A run that replaces the one in %s is unfinished. These are the old rates.", path)
     info = read_record(path / RECORD)
     with reading(path / RECORD):
         settings, rows = info["settings"], info.pop("rows")
         grid, methods = Grid(periods=settings["periods"], radii=settings["radii"]), settings["methods"]
         tables = {name: _read_table(path / name, columns, rows[name]) for name, columns in _TABLES.items()}
     rates, diagnostics = (_in_order(tables[name], path / name, grid, methods) for name in list(_TABLES)[:2])
+    if not np.allclose(rates["density"] * np.tile(grid.areas(), len(methods)), rates["mean"], 1e-4, 0, True):
+        raise OccError(
+            f"The means in {path / 'rates.csv'} have been edited or rounded. Restore it, or fit again."
+        )
     with reading(path / "samples.npz"):
         arrays = read_arrays(path / "samples.npz")
         fields = [field.name for field in dataclasses.fields(Draws)]

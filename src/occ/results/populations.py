@@ -13,6 +13,7 @@ import pandas as pd
 from occ._weighted import Floats
 from occ.errors import OccError
 from occ.grid import EDGE_COLUMNS, Grid, checked_edges
+from occ.model import Model
 from occ.results.estimate import list_bins
 from occ.results.folder import load
 from occ.results.rates import Rates
@@ -20,13 +21,26 @@ from occ.results.totals import bin_shares
 from occ.survey import read_columns
 
 logger = logging.getLogger(__name__)
+SIMULATION_FILES = ("physical.csv", "observed.csv", "simulation.json")
 _UNITS = dict(
     zip([*EDGE_COLUMNS, "rate", "mean"], ["day"] * 2 + ["earthRad"] * 2 + ["fraction"] * 2, strict=True)
 )
 
 
-def as_population(rates: Any, grid: Grid | None, method: str | None) -> tuple[Grid, Floats]:
-    """A grid, and planets per star in each of its bins."""
+def other_origin(theirs: dict[str, Any], ours: dict[str, Any]) -> str:
+    """What differs between the stars and models of two records. Empty if nothing does."""
+    stars = [
+        (info["survey"]["stars"], info["survey"]["inputs"]["stars"]["sha256"]) for info in (theirs, ours)
+    ]
+    models = [Model(**info["model"]) for info in (theirs, ours)]
+    differences = [f"other stars ({stars[0][0]:,} of them)"] * (stars[0] != stars[1])
+    return " and ".join(differences + [f"another model ({models[0]})"] * (models[0] != models[1]))
+
+
+def as_population(
+    rates: Any, grid: Grid | None, method: str | None, origin: dict[str, Any] | None = None
+) -> tuple[Grid, Floats]:
+    """A grid, and planets per star in each of its bins. `origin` is what will be simulated."""
     is_path = isinstance(rates, str | os.PathLike)
     if is_path and Path(rates).expanduser().is_dir():
         rates, is_path = load(rates), False
@@ -37,6 +51,8 @@ def as_population(rates: Any, grid: Grid | None, method: str | None) -> tuple[Gr
     if not isinstance(rates, Rates):
         return _from_table(rates, os.fspath(rates) if is_path else "the table of rates", method)
     rows = rates._rows(method)
+    if origin and (other := other_origin(rates.info, origin)):
+        logger.warning("These rates were fitted with %s. The simulation uses its own survey options.", other)
     if rows["prior_dominated"].any():
         logger.warning(
             "The rates are the prior's, not the survey's, in %s.", list_bins(rows[rows["prior_dominated"]])

@@ -14,7 +14,7 @@ import numpy as np
 import pandas as pd
 
 from occ import _weighted
-from occ._options import generator, whole_number
+from occ._options import chosen_seed, generator, whole_number
 from occ._weighted import Floats
 from occ.errors import OccError
 from occ.grid import EDGE_COLUMNS, Grid, Range, describe
@@ -28,6 +28,7 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 logger = logging.getLogger(__name__)
+Place = float | Sequence[float]  # a value inside a bin, or its two edges
 
 
 class Rates:
@@ -66,24 +67,26 @@ class Rates:
         """ABC's tolerance, acceptance, effective samples and width, for each bin and generation."""
         return self._history.copy()
 
-    def samples(self, period: float, radius: float, *, method: str | None = None) -> pd.DataFrame:
-        """The weighted samples, as `rate` and `weight`, of the bin that holds this period and radius."""
-        draws = self._sampled(method)
-        number, column = divmod(self._bin_at(period, radius), draws.together)
+    def samples(self, period: Place, radius: Place, *, method: str | None = None) -> pd.DataFrame:
+        """One bin's samples, as `rate` and `weight`. Give its edges, or a period and a radius inside it."""
+        draws, index = self._sampled(method), self._bin_at(period, radius)
+        number, column = divmod(index, draws.together)
         samples, weights = draws.block(number)
-        return pd.DataFrame({"rate": samples[:, column], "weight": weights})
+        frame = pd.DataFrame({"rate": samples[:, column], "weight": weights})
+        frame.attrs["periods"], frame.attrs["radii"] = self.grid.bins()[index]
+        return frame
 
     def resample(self, size: int = 1000, *, method: str | None = None, seed: int = 0) -> Floats:
         """Equally weighted draws of every rate, by draw, period bin and radius bin. Joint ones stay joint."""
         draws = self._sampled(method)
         size = whole_number("size", size, 1, MAX_TOTAL_SAMPLES // self.grid.size)
-        blocks = []
+        blocks, seed = [], chosen_seed(seed)
         for number in range(len(draws.response)):
             samples, weights = draws.block(number)
             blocks.append(samples[_weighted.resample(weights, size, generator(seed, number))])
         return np.hstack(blocks).reshape(size, *self.grid.shape)
 
-    def correlations(self, period: float | None = None, *, method: str | None = None) -> pd.DataFrame:
+    def correlations(self, period: Place | None = None, *, method: str | None = None) -> pd.DataFrame:
         """A joint fit's correlations between the radius bins of the period range that holds `period`."""
         draws = self._sampled(method)
         if draws.together == 1:
@@ -178,11 +181,20 @@ class Rates:
             raise OccError("idem gives an estimate and an error, not samples. Use another method.")
         return self._draws[self._method(method)]
 
-    def _bin_at(self, period: float, radius: float) -> int:
-        index = int(self.grid.locate(period, radius))
+    def _bin_at(self, period: Place, radius: Place) -> int:
+        point = []
+        for place, edges in ((period, self.grid.periods), (radius, self.grid.radii)):
+            if np.ndim(place) and not any(
+                np.shape(place) == (2,) and np.allclose(place, pair) for pair in pairwise(edges)
+            ):
+                raise OccError(
+                    f"{place!r} is not a bin. The edges are {', '.join(f'{edge:g}' for edge in edges)}."
+                )
+            point.append(float(np.mean(place)))
+        index = int(self.grid.locate(*point))
         if index < 0:
             area = describe(self.grid.periods, self.grid.radii)
-            raise OccError(f"{period:g} d, {radius:g} R⊕ is in no bin. Choose a point inside {area}.")
+            raise OccError(f"{point[0]:g} d, {point[1]:g} R⊕ is in no bin. Choose a point inside {area}.")
         return index
 
     def _box(
@@ -201,5 +213,5 @@ class Rates:
             for name in ("method", "periods", "radii", "extrapolated", "warnings"):
                 del values[name]
             edges = dict(zip(EDGE_COLUMNS, (*box[0], *box[1]), strict=True))
-            rows.append({"method": total.method, **edges, **values, "reliable": not total.warnings})
+            rows.append({"method": total.method, **edges, **values, "has_warning": bool(total.warnings)})
         return pd.DataFrame(rows)

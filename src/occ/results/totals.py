@@ -11,17 +11,18 @@ import pandas as pd
 
 from occ import _weighted
 from occ._options import generator
-from occ._weighted import ONE_SIGMA, Floats
+from occ._weighted import Floats
 from occ.errors import OccError
 from occ.grid import Grid, Range, checked_edges, describe
 from occ.results.commands import fit_command
-from occ.results.estimate import Draws, list_bins
-from occ.results.wording import with_errors
+from occ.results.estimate import LEVELS, Draws, list_bins
+from occ.results.wording import two_figures, with_errors
 
 if TYPE_CHECKING:
     from occ.results.rates import Rates
 
 _DRAWS = 20_000
+_WIDE = {"period": 3.0, "radius": 1.7}  # upper over lower edge; the default bins are all narrower
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -36,6 +37,7 @@ class Total:
     median: float
     lower: float
     upper: float
+    upper_limit: float  # the 95% quantile
     density: float  # the mean over Δlog2 P · Δlog2 R
     from_prior: float  # the part of the mean that the prior adds
     prior_dominated: bool  # whether any of its bins is
@@ -47,10 +49,12 @@ class Total:
         return (self.upper - self.lower) / 2
 
     def __str__(self) -> str:
-        return (
-            f"{describe(self.periods, self.radii)}: {with_errors(self.mean, self.lower, self.upper)} planets "
-            f"per star by {self.method}, of which {self.from_prior:.2g} is from the prior"
-        )
+        value = with_errors(self.mean, self.lower, self.upper)
+        box, prior = describe(self.periods, self.radii), f"{self.from_prior:.2g} is from the prior"
+        if self.observed == 0 and self.method != "idem":
+            limit = f"under {two_figures(self.upper_limit)} planets per star (95%) by {self.method}"
+            return f"{box}: {limit}; of the mean of {self.mean:.2g}, {prior}"
+        return f"{box}: {value} planets per star by {self.method}, of which {prior}"
 
 
 def checked_range(
@@ -58,7 +62,10 @@ def checked_range(
 ) -> Range:
     if asked is None:
         return edges[0], edges[-1]
-    limits = checked_edges(axis, asked)
+    try:
+        limits = checked_edges(axis, asked)
+    except OccError as error:
+        raise OccError(f"{error} The grid's {axis} run from {edges[0]:g} to {edges[-1]:g}.") from None
     if len(limits) != 2:
         raise OccError(f"The box's {axis} have {len(limits)} edges. Give the lower and the upper.")
     if not extrapolate and (limits[0] < edges[0] * (1 - 1e-9) or limits[1] > edges[-1] * (1 + 1e-9)):
@@ -101,9 +108,9 @@ def total_over(rates: Rates, method: str, periods: Range, radii: Range) -> Total
         if (used["mean"].isna() & (used["observed"] > 0)).any() or used["mean"].isna().all():
             mean = np.nan
         sigma = np.sqrt(np.nansum(np.square(shares * (table["upper"] - table["mean"]).to_numpy())))
-        median, lower, upper = mean, mean - sigma, mean + sigma
+        median, lower, upper, limit = mean + sigma * np.array([0, -1, 1, 1.645])
     else:
-        median, lower, upper = np.quantile(summed_draws(rates._draws[method], shares), (0.5, *ONE_SIGMA))
+        median, lower, upper, limit = np.quantile(summed_draws(rates._draws[method], shares), LEVELS)
     from_prior = float((shares * table["from_prior"].to_numpy()).sum())
     inside = bin_shares(rates.grid, periods, radii)
     beyond = float((np.where(shares - inside > 1e-6, shares - inside, 0) * means).sum())
@@ -118,12 +125,18 @@ def total_over(rates: Rates, method: str, periods: Range, radii: Range) -> Total
         median=float(median),
         lower=float(lower),
         upper=float(upper),
+        upper_limit=float(limit),
         density=mean / float(box.areas()[0]),
         from_prior=from_prior,
         prior_dominated=bool(used["prior_dominated"].any()),
         extrapolated=beyond,
         warnings=tuple(_warnings(rates, method, box, used, from_prior if leaning else None, beyond)),
     )
+
+
+def _cuts_wide_bin(rows: pd.DataFrame, axis: str, limits: Sequence[float]) -> pd.Series:
+    low, high = rows[f"{axis}_min"], rows[f"{axis}_max"]
+    return (high > _WIDE[axis] * low) & ((limits[0] > 1.05 * low) | (high > 1.05 * limits[1]))
 
 
 def _warnings(
@@ -138,9 +151,24 @@ def _warnings(
         already_one = len(used) == 1 and np.allclose(used.iloc[0, 1:5].to_numpy(float), np.ravel(box.bins()))
         command = fit_command(rates.info, box=box, method=method)
         remedy = (
-            "Only a larger box has more data." if already_one else f"To fit the box as one bin: {command}"
+            "Only a larger box has more data."
+            if already_one
+            else "Fewer, larger bins collect less. "
+            f"If the density is about flat, fit the box as one bin: {command}"
         )
         warnings.append(" ".join([*causes, remedy]))
+    if used["split_ratio"].notna().any():
+        uneven = list_bins(used.dropna(subset="split_ratio"))
+        warnings.append(
+            f"The density is far from flat within {uneven}, which biases this total. Use smaller bins."
+        )
+    if len(
+        cut := used[_cuts_wide_bin(used, "period", box.periods) | _cuts_wide_bin(used, "radius", box.radii)]
+    ):
+        warnings.append(
+            f"The box cuts through {list_bins(cut)}, too wide to divide by area. "
+            "Fit with the box's own edges."
+        )
     if not used["complete"].all():
         warnings.append(f"The sampler stopped short in {list_bins(used[~used['complete']])} of this box.")
     if used["mean"].isna().any():

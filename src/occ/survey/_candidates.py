@@ -13,6 +13,7 @@ from occ.survey._checks import check_unit, first_repeat
 from occ.survey._columns import Columns
 from occ.survey._identifiers import Identifiers, locate
 from occ.survey._ledger import Cut, Ledger
+from occ.survey._names import simplify
 from occ.survey._stars import Stars
 
 Floats = NDArray[np.float64]
@@ -56,6 +57,8 @@ def parse_planets(columns: Columns) -> Planets:
             "that might be detected, not candidates. Give an observed catalogue, or remove the column if "
             "every row is a detection."
         )
+    if {"neighbour", "cos_inclination"} <= set(map(simplify, columns.table.header)):
+        raise OccError(f"{label} is a physical catalogue, of every planet, seen or not. Give observed.csv.")
     columns.require("star_id", "period")
     sizes = {name: columns.numbers(name, unit) for name, unit in _SIZE_UNITS.items() if name in columns}
     headers = {name: columns.header(name) for name in ("period", *sizes)}

@@ -1,5 +1,6 @@
 """Signs that a table is not what it is taken for."""
 
+import zlib
 from typing import Any
 
 import numpy as np
@@ -47,6 +48,14 @@ def check_not_swapped(table: Table, role: str) -> None:
             f"The table given as --{role}, {table.label}, looks like a {kind} table: it has {sign}. "
             "Are --stars and --planets swapped?"
         )
+
+
+def checksum(*columns: Any) -> str:
+    """A quick one, to notice edits."""
+    value = 0
+    for column in columns:
+        value = zlib.crc32(np.ascontiguousarray(column, dtype=float).data, value)
+    return f"{value:08x}"
 
 
 def first_repeat(keys: pd.Index, rows: NDArray[Any]) -> tuple[int, int, int] | None:

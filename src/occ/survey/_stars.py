@@ -1,6 +1,7 @@
 """From a star table to the selected stars."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 import pandas as pd
@@ -10,7 +11,7 @@ from occ.errors import OccError
 from occ.model import Model
 from occ.survey import _bundled
 from occ.survey._cdpp import fill_gaps, read_cdpp
-from occ.survey._checks import check_unit, first_repeat
+from occ.survey._checks import check_unit, checksum, first_repeat
 from occ.survey._columns import Columns
 from occ.survey._identifiers import Identifiers, keys
 from occ.survey._ledger import Cut, Ledger
@@ -29,6 +30,11 @@ _UNITS = {
     "logg": "logg",
 }
 _BUNDLED_ERRORS = {"radius": _bundled.RADIUS_ERROR_FRACTION, "mass": _bundled.MASS_ERROR_FRACTION}
+_MODELLED = {
+    "span",
+    "duty_cycle",
+    *(name + end for name in _BUNDLED_ERRORS for end in ("", "_err_upper", "_err_lower")),
+}
 _SENTINELS = (-9.99, -99.0, -99.9, -99.99, -999.0, -9999.0, -99999.0)
 
 
@@ -44,6 +50,26 @@ class Stars:
     cuts: tuple[Cut, ...]
     left_out: pd.DataFrame
     warnings: tuple[str, ...]
+
+    def checksum(self) -> str:
+        return checksum(self.cdpp_ppm, *(column for name, column in self.frame.items() if name in _MODELLED))
+
+    @cached_property
+    def first_checksum(self) -> str:
+        return self.checksum()
+
+    def subset(self, keep: NDArray[np.bool_]) -> "Stars":
+        """Rows that it leaves out are numbered as in `frame`."""
+        ledger = Ledger("stars", self.frame["star_id"].to_numpy())
+        ledger.keep(keep, "not in the chosen subset", always_list=True)
+        return replace(
+            self,
+            frame=self.frame[keep].reset_index(drop=True),
+            cdpp_ppm=self.cdpp_ppm[keep],
+            keys=self.keys[keep],
+            cuts=(*self.cuts, ledger.cuts[-1]),
+            left_out=pd.concat([self.left_out, ledger.left_out()], ignore_index=True),
+        )
 
 
 def select_stars(columns: Columns, options: Options, model: Model, release: str | None) -> Stars:

@@ -5,18 +5,18 @@ from __future__ import annotations
 import html
 import logging
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 import pandas as pd
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 
 from occ.errors import OccError
 from occ.model import Model, as_model
 from occ.survey import _bundled, _names, _release
 from occ.survey._candidates import Planets, parse_planets, select_candidates
-from occ.survey._checks import check_not_swapped
+from occ.survey._checks import check_not_swapped, checksum
 from occ.survey._columns import Columns
 from occ.survey._ledger import Cut
 from occ.survey._options import Options
@@ -25,6 +25,7 @@ from occ.survey._stars import Stars, select_stars
 from occ.survey._table import Table
 
 logger = logging.getLogger(__name__)
+SUBSET = "a subset of "
 NAMES = ("dr25", "dr25-full", "q1q16")
 
 
@@ -55,6 +56,7 @@ class Survey:
     inputs: dict[str, dict[str, str]]
     options: dict[str, Any]
     _parts: _Parts
+    _checksum: str
 
     @staticmethod
     def dr25(
@@ -132,7 +134,9 @@ class Survey:
 
     def with_model(self, model: Model | str) -> Survey:
         """The same stars and candidate table under another model, which may change the radii."""
-        return _assemble(self.name, as_model(model), self._parts, self.inputs, self.options, self.warnings)
+        return _assemble(
+            self.name, as_model(model), checked_survey(self)._parts, self.inputs, self.options, self.warnings
+        )
 
     def with_planets(self, table: TableLike) -> Survey:
         """The same stars and model with other candidates, such as simulated ones. There may be none."""
@@ -145,6 +149,21 @@ class Survey:
         old = self._parts
         parts = _Parts(old.stars, parse_planets(columns), old.star_release, _release.named_by(columns), True)
         inputs = {**self.inputs, "planets": _input(read)}
+        return _assemble("custom", self.model, parts, inputs, self.options, self.warnings)
+
+    def with_stars(self, keep: ArrayLike) -> Survey:
+        """The stars for which `keep` is true, such as `survey.stars.radius < 1`, and their candidates."""
+        mask = np.asarray(keep)
+        if mask.dtype != bool or mask.shape != (len(self.stars),) or not mask.any():
+            raise OccError(
+                f"Give True or False for each of the {len(self.stars):,} stars, and keep at least one."
+            )
+        parts = replace(checked_survey(self)._parts, stars=self._parts.stars.subset(mask), simulated=True)
+        stars = self.inputs["stars"]
+        inputs = {
+            **self.inputs,
+            "stars": {**stars, "source": f"{SUBSET}{stars['source'].removeprefix(SUBSET)}"},
+        }
         return _assemble("custom", self.model, parts, inputs, self.options, self.warnings)
 
     def summary(self) -> str:
@@ -165,6 +184,7 @@ class Survey:
             "options": self.options,
             "stars": len(self.stars),
             "candidates": len(self.candidates),
+            "checksum": self._checksum,
             "selection": [vars(cut) for cut in self.selection],
         }
 
@@ -183,7 +203,22 @@ def checked_survey(survey: Any) -> Survey:
         raise OccError(
             f"The survey is a {type(survey).__name__}. Make one with occ.Survey.dr25() or .read()."
         )
+    try:
+        stars = replace(survey._parts.stars, frame=survey.stars, cdpp_ppm=survey.cdpp_ppm)
+        edited = stars.checksum() + _candidate_checksum(survey.candidates) != survey._checksum
+    except (KeyError, ValueError, TypeError):
+        edited = True
+    if edited:
+        raise OccError(
+            "The survey's tables have been edited, so its stars, "
+            "noise and candidates no longer match. Read it "
+            "again, then use `with_stars` or `with_planets`, or give edited copies to Survey.read."
+        )
     return survey
+
+
+def _candidate_checksum(candidates: pd.DataFrame) -> str:
+    return checksum(*(candidates[name] for name in ("host", "period", "radius")))
 
 
 def _from_tables(
@@ -267,4 +302,5 @@ def _assemble(
         inputs=inputs,
         options=options,
         _parts=parts,
+        _checksum=stars.first_checksum + _candidate_checksum(candidates.frame),
     )
