@@ -28,6 +28,7 @@ def posterior(
         pyabc.Distribution(rate=pyabc.RV("uniform", 0, 5)),
         lambda simulated, seen: abs(simulated["count"] - seen["count"]),
         population_size=particles,
+        eps=pyabc.MedianEpsilon(median_multiplier=0.9),  # the plain median stalls on whole numbers
         sampler=pyabc.sampler.MulticoreEvalParallelSampler(n_procs=2),
     )
     with tempfile.TemporaryDirectory() as folder:
