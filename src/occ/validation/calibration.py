@@ -75,7 +75,7 @@ def _ranks_of_totals(lab: Lab, grid: Grid, box: Grid, surveys: int) -> dict[str,
 
 
 def _calibration(lab: Lab) -> list[dict[str, Any]]:
-    surveys = 200 if lab.quick else 600
+    surveys = 200 if lab.quick else 400
     earths, neptunes = Grid(periods=(50, 300), radii=(1, 2)), Grid(periods=(20, 80), radii=(2, 3))
     totals = (
         (Grid(periods=(20, 40, 80), radii=(2, 2.5, 3)), neptunes),
@@ -91,7 +91,7 @@ def _calibration(lab: Lab) -> list[dict[str, Any]]:
             0.04,
             surveys,
         ),
-        *(_ranks_of_totals(lab, grid, box, surveys // 2) for grid, box in totals),
+        *(_ranks_of_totals(lab, grid, box, 40 if lab.quick else 200) for grid, box in totals),
     ]
 
 

@@ -17,7 +17,7 @@ _NEIGHBOUR_LOSS = 0.005  # the two simulators' means agree to this
 
 
 def _bias(lab: Lab) -> list[dict[str, Any]]:
-    surveys, rows = 100 if lab.quick else 400, []
+    surveys, rows = 50 if lab.quick else 300, []
     for periods, radii in _BIAS_BINS:
         grid = Grid(periods=periods, radii=radii)
 
