@@ -11,7 +11,7 @@ from occ.cli import options
 
 
 @click.command("validate")
-@click.option("--quick", is_flag=True, help="Fewer surveys and samples: about two minutes.")
+@click.option("--quick", is_flag=True, help="Fewer surveys and samples: two to three minutes.")
 @click.option(
     "--only",
     type=click.IntRange(1, 6),
