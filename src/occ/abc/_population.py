@@ -59,6 +59,10 @@ class Generation:
     means: Floats
     widths: Floats  # half of each parameter's 68.3% interval
 
+    def scalars(self) -> dict[str, float]:
+        """The fields that all parameters share."""
+        return {name: value for name, value in vars(self).items() if name not in ("means", "widths")}
+
     @staticmethod
     def of(
         particles: Particles, tolerance: float, simulations: int, accepted: int | None = None

@@ -53,7 +53,7 @@ class Posterior:
         import pandas as pd
 
         rows = [
-            {name: value for name, value in vars(generation).items() if name not in ("means", "widths")}
+            generation.scalars()
             | {f"mean_{index}": value for index, value in enumerate(generation.means)}
             | {f"width_{index}": value for index, value in enumerate(generation.widths)}
             for generation in self._generations

@@ -67,7 +67,7 @@ def abc_estimate(problem: Problem, task: Task, outcome: Outcome, response: Float
         "simulations": outcome.simulations,
     }
     history = [
-        {name: value for name, value in vars(generation).items() if name not in ("means", "widths")}
+        generation.scalars()
         | {"bin": task.first_bin + offset, "generation": number}
         | {"mean": float(generation.means[offset]), "width": float(generation.widths[offset])}
         for offset in range(task.size)

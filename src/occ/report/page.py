@@ -21,7 +21,7 @@ from occ.report.canvas import METHOD_NAMES, PLAIN_INCHES, Size, detached_axes, r
 from occ.report.headlines import headline_totals
 from occ.results.cells import LEGEND, cell_grid
 from occ.results.commands import fit_command
-from occ.results.folder import FIGURE, REPORT, load
+from occ.results.folder import FIGURE, REPORT, checked_run_folder, load
 from occ.results.rates import Rates
 from occ.results.wording import rounded, two_figures
 
@@ -37,7 +37,7 @@ class _Figure:
 
 
 def write_report(folder: Path, extension: str = "png") -> Path:
-    load(folder)  # before the lock, which would make a missing folder
+    checked_run_folder(folder)  # before the lock, which would make a missing folder
     with locked_folder(folder):
         rates, images = load(folder), []
         for figure in _figures(rates):

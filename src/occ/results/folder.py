@@ -101,8 +101,7 @@ def reading(path: Path) -> Iterator[None]:
         ) from error
 
 
-def load(folder: str | os.PathLike[str]) -> Rates:
-    """The rates in a run folder."""
+def checked_run_folder(folder: str | os.PathLike[str]) -> Path:
     path = Path(folder).expanduser()
     if not (path / RECORD).is_file():
         if (path / PARTIAL / RECORD).is_file():
@@ -111,6 +110,12 @@ def load(folder: str | os.PathLike[str]) -> Rates:
             raise OccError(f"{path} is a file. Give the folder that `occ fit` wrote.")
         lack = f"has no {RECORD}" if path.is_dir() else "does not exist"
         raise OccError(f"{path} {lack}. Give a folder that `occ fit` wrote.")
+    return path
+
+
+def load(folder: str | os.PathLike[str]) -> Rates:
+    """The rates in a run folder."""
+    path = checked_run_folder(folder)
     if (path / PARTIAL / RECORD).is_file():
         logger.warning("A run that replaces the one in %s is unfinished. These are the old rates.", path)
     info = read_record(path / RECORD)
